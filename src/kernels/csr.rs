@@ -1,0 +1,191 @@
+//! Compressed sparse rows.
+
+use std::ops::Range;
+
+use super::threads::Parts;
+use super::{OutOfMemory, Real, memory};
+
+/// The most rows or columns that a matrix can have: SIMD gathers take signed 32-bit indices.
+pub(crate) const MAX_DIMENSION: usize = i32::MAX as usize;
+
+/// A sparse matrix by rows. Columns within a row are distinct and in any order, unless the function
+/// that made the matrix promises more.
+///
+/// Unchecked kernels rely on what every constructor ensures: `offsets` ascends from zero to the
+/// length of `columns` and `values`, and every column is below `cols`.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Csr<T> {
+    pub(super) cols: usize,
+    pub(super) offsets: Vec<usize>,
+    pub(super) columns: Vec<u32>,
+    pub(super) values: Vec<T>,
+}
+
+/// A graph: a matrix with no values.
+pub(crate) type Pattern = Csr<()>;
+
+/// One row of a matrix, or of one of its triangles.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Row<'a, T> {
+    pub columns: &'a [u32],
+    pub values: &'a [T],
+}
+
+impl<'a, T: Copy> Row<'a, T> {
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.columns.len()
+    }
+
+    /// The (column, value) pairs.
+    #[inline(always)]
+    pub fn entries(self) -> impl DoubleEndedIterator<Item = (usize, T)> + Clone + 'a {
+        self.columns.iter().zip(self.values).map(|(&column, &value)| (column as usize, value))
+    }
+
+    /// The columns alone.
+    #[inline(always)]
+    pub fn indices(self) -> impl DoubleEndedIterator<Item = usize> + Clone + 'a {
+        self.columns.iter().map(|&column| column as usize)
+    }
+}
+
+impl<T: Copy> Csr<T> {
+    /// Takes arrays that the library itself has built.
+    ///
+    /// # Panics
+    /// If they do not describe a matrix. Users' arrays go through `sparse::assemble` instead.
+    pub fn new(cols: usize, offsets: Vec<usize>, columns: Vec<u32>, values: Vec<T>) -> Self {
+        assert!(cols <= MAX_DIMENSION && offsets.len() <= MAX_DIMENSION + 1);
+        assert!(offsets.first() == Some(&0) && offsets.is_sorted());
+        assert!(offsets.last() == Some(&columns.len()) && values.len() == columns.len());
+        assert!(all_below(&columns, cols));
+        Self { cols, offsets, columns, values }
+    }
+
+    #[inline(always)]
+    pub fn rows(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    pub fn cols(&self) -> usize {
+        self.cols
+    }
+
+    /// The number of stored entries.
+    pub fn entry_count(&self) -> usize {
+        self.columns.len()
+    }
+
+    pub fn offsets(&self) -> &[usize] {
+        &self.offsets
+    }
+
+    pub fn columns(&self) -> &[u32] {
+        &self.columns
+    }
+
+    pub fn values(&self) -> &[T] {
+        &self.values
+    }
+
+    pub fn values_mut(&mut self) -> &mut [T] {
+        &mut self.values
+    }
+
+    /// The offsets, columns and values.
+    pub fn into_arrays(self) -> (Vec<usize>, Vec<u32>, Vec<T>) {
+        (self.offsets, self.columns, self.values)
+    }
+
+    /// Where row `i` lies in `columns` and `values`.
+    #[inline(always)]
+    pub fn span(&self, i: usize) -> Range<usize> {
+        let ends = &self.offsets[i..i + 2];
+        ends[0]..ends[1]
+    }
+
+    #[inline(always)]
+    pub fn row(&self, i: usize) -> Row<'_, T> {
+        let span = self.span(i);
+        // SAFETY: offsets ascend and end at the arrays' length.
+        unsafe {
+            Row {
+                columns: self.columns.get_unchecked(span.clone()),
+                values: self.values.get_unchecked(span),
+            }
+        }
+    }
+
+    /// The rows, divided for a loop that reads each entry once.
+    pub fn row_parts(&self) -> Parts {
+        Parts::new(self.rows(), self.entry_count() + self.rows())
+    }
+
+    /// The memory held.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.offsets) + size_of_val(&*self.columns) + size_of_val(&*self.values)
+    }
+
+    pub fn try_clone(&self) -> Result<Self, OutOfMemory> {
+        self.map(|value| value)
+    }
+
+    /// A matrix with the same pattern and each value transformed.
+    pub fn map<U>(&self, transform: impl Fn(T) -> U) -> Result<Csr<U>, OutOfMemory> {
+        Ok(Csr {
+            cols: self.cols,
+            offsets: memory::copied(&self.offsets)?,
+            columns: memory::copied(&self.columns)?,
+            values: memory::collect(self.values.iter().map(|&value| transform(value)))?,
+        })
+    }
+}
+
+impl<T: Real> Csr<T> {
+    /// The sum of row `i`'s entries times those of `x`.
+    ///
+    /// # Safety
+    /// `i` is a row, and `x` can be read at each of its columns.
+    #[inline(always)]
+    pub(super) unsafe fn row_times(&self, i: usize, x: *const T) -> T {
+        // SAFETY: the type's invariant bounds every position, and the caller vouches for `x`.
+        unsafe {
+            let (mut k, end) = (*self.offsets.get_unchecked(i), *self.offsets.get_unchecked(i + 1));
+            let term = |k: usize| {
+                *self.values.get_unchecked(k) * *x.add(*self.columns.get_unchecked(k) as usize)
+            };
+            let mut sum = T::ZERO;
+            while k + 4 <= end {
+                sum += (term(k) + term(k + 1)) + (term(k + 2) + term(k + 3));
+                k += 4;
+            }
+            while k < end {
+                sum += term(k);
+                k += 1;
+            }
+            sum
+        }
+    }
+
+    /// `y[i] = update(i, y[i], (Ax)[i])`.
+    pub fn multiply_with(&self, x: &[T], y: &mut [T], update: impl Fn(usize, T, T) -> T + Sync) {
+        assert!(x.len() >= self.cols && y.len() == self.rows());
+        self.row_parts().for_each(y, |rows, y| {
+            for (i, y) in rows.zip(y) {
+                // SAFETY: `i` is a row, and `x` covers every column.
+                *y = update(i, *y, unsafe { self.row_times(i, x.as_ptr()) });
+            }
+        });
+    }
+
+    /// y = Ax.
+    pub fn multiply(&self, x: &[T], y: &mut [T]) {
+        self.multiply_with(x, y, |_, _, product| product);
+    }
+}
+
+pub(super) fn all_below(columns: &[u32], limit: usize) -> bool {
+    let largest = super::simd::vectorised!(columns.iter().fold(0, |most, &j| j.max(most)));
+    columns.is_empty() || (largest as usize) < limit
+}

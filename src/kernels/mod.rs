@@ -1,0 +1,20 @@
+//! Storage formats and the loops over them. SIMD, threads and unchecked indexing stop here.
+//!
+//! Every kernel gives the same bits at any thread count and on any instruction set: partitions and
+//! the order of sums depend on the problem alone, and no multiply is fused with an add.
+
+mod build;
+mod csr;
+pub(crate) mod float_mode;
+pub(crate) mod memory;
+mod real;
+pub(crate) mod simd;
+mod split;
+pub(crate) mod threads;
+pub(crate) mod vector;
+
+pub(crate) use build::{RowWriter, build_rows};
+pub(crate) use csr::{Csr, MAX_DIMENSION, Pattern, Row};
+pub(crate) use memory::OutOfMemory;
+pub use real::Real;
+pub(crate) use split::Split;

@@ -1,0 +1,3 @@
+//! Sparse matrices: assembly from users' arrays, and operations that make new matrices.
+
+pub(crate) use crate::kernels::{Csr, Pattern, Split};
