@@ -3,10 +3,20 @@
 #![deny(unsafe_code)]
 #![allow(dead_code, unused_imports)]
 
+mod amg;
+#[allow(unsafe_code)]
+mod capi;
+mod direct;
+pub mod gallery;
+mod ilu;
 #[allow(unsafe_code)]
 mod kernels;
+mod krylov;
+pub mod matrix_market;
+mod solver;
 mod sparse;
 #[cfg(test)]
 mod testing;
 
 pub use kernels::Real;
+pub use solver::*;

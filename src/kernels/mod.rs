@@ -5,7 +5,9 @@
 
 mod build;
 mod csr;
+pub(crate) mod factors;
 pub(crate) mod float_mode;
+pub(crate) mod fused;
 pub(crate) mod memory;
 mod real;
 pub(crate) mod simd;

@@ -1,0 +1,1 @@
+//! MI11: incomplete LU with no fill.

@@ -1,0 +1,1 @@
+//! HSL_MI20: algebraic multigrid.

@@ -1,0 +1,1 @@
+//! Messages on the host's streams.

@@ -1,0 +1,1 @@
+//! The caller's pointers as references and slices.

@@ -1,0 +1,1 @@
+//! The fused vector passes of the Krylov methods.

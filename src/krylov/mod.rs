@@ -1,0 +1,1 @@
+//! Krylov methods, each a resumable state machine.

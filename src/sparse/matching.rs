@@ -1,0 +1,1 @@
+//! Weighted and structural matchings of rows to columns.
