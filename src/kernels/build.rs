@@ -45,6 +45,26 @@ impl<T: Copy + Default> RowWriter<T> {
         self.len += usize::from(wanted);
     }
 
+    /// `push_if` for each (wanted, column, value), with the length kept in a register.
+    #[inline(always)]
+    pub fn extend_if(&mut self, entries: impl Iterator<Item = (bool, usize, T)>) {
+        let (columns, values) = (&mut self.columns[..], &mut self.values[..]);
+        self.len = entries.fold(self.len, |len, (wanted, column, value)| {
+            (columns[len], values[len]) = (column as u32, value);
+            len + usize::from(wanted)
+        });
+    }
+
+    /// Adds those of the entries that are not zero.
+    #[inline(always)]
+    pub fn push_nonzeros(&mut self, columns: &[u32], values: &[T])
+    where
+        T: PartialEq,
+    {
+        let entries = columns.iter().zip(values);
+        self.extend_if(entries.map(|(&j, &value)| (value != T::default(), j as usize, value)));
+    }
+
     /// The columns and values of the row being written.
     #[inline(always)]
     pub fn open_row(&mut self) -> (&mut [u32], &mut [T]) {

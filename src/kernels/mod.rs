@@ -3,6 +3,7 @@
 //! Every kernel gives the same bits at any thread count and on any instruction set: partitions and
 //! the order of sums depend on the problem alone, and no multiply is fused with an add.
 
+mod accumulator;
 mod build;
 mod csr;
 pub(crate) mod factors;
@@ -13,8 +14,11 @@ mod real;
 pub(crate) mod simd;
 mod split;
 pub(crate) mod threads;
+mod transpose;
 pub(crate) mod vector;
 
+pub(crate) use accumulator::Accumulator;
+pub(crate) use transpose::transpose;
 pub(crate) use build::{RowWriter, build_rows};
 pub(crate) use csr::{Csr, MAX_DIMENSION, Pattern, Row};
 pub(crate) use memory::OutOfMemory;

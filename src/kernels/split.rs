@@ -64,6 +64,11 @@ impl<T: Real> Split<T> {
         })
     }
 
+    /// L, D and U.
+    pub fn into_parts(self) -> (Csr<T>, Vec<T>, Csr<T>) {
+        (self.lower, self.diagonal, self.upper)
+    }
+
     #[inline(always)]
     pub fn rows(&self) -> usize {
         self.diagonal.len()

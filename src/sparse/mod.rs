@@ -1,5 +1,13 @@
 //! Sparse matrices: assembly from users' arrays, and operations that make new matrices.
 
+mod arrays;
+mod assemble;
 pub(crate) mod matching;
+mod product;
+mod properties;
 
-pub(crate) use crate::kernels::{Csr, Pattern, Split};
+pub(crate) use crate::kernels::{Csr, Pattern, Split, transpose};
+pub(crate) use arrays::{Arrays, Indices, Layout};
+pub(crate) use assemble::{Assembled, AssemblyError, Policy, assemble};
+pub(crate) use product::{galerkin, product};
+pub(crate) use properties::{Properties, properties};
