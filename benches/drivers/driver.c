@@ -1,0 +1,152 @@
+/* Times one solver on one problem, checks its answer, and prints a line of JSON.
+
+       DRIVER FILE [tol=1e-8] [rounds=1] [update=0] [the solver's own key=value words]
+
+   Times are means over the rounds. With update=1, new values are given between set-up and solve.
+   Compile with -DWITH_MPI to divide the rows between ranks, and -DSINGLE for single precision. */
+
+#include "driver.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static int rank = 0, ranks = 1;
+
+#ifdef WITH_MPI
+#include <mpi.h>
+
+static void start_ranks(void) {
+    MPI_Init(NULL, NULL);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+}
+static void stop_ranks(void) { MPI_Finalize(); }
+static void sum_over_ranks(double *values, int count) {
+    MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+}
+#else
+static void start_ranks(void) {}
+static void stop_ranks(void) {}
+static void sum_over_ranks(double *values, int count) { (void)values, (void)count; }
+#endif
+
+static double total(double value) {
+    sum_over_ranks(&value, 1);
+    return value;
+}
+
+/* The time once every rank has arrived. */
+static double time_together(void) {
+    total(0);
+    return seconds_now();
+}
+
+static double process_status(const char *key) {
+    FILE *file = fopen("/proc/self/status", "r");
+    char line[256];
+    while (file && fgets(line, sizeof line, file)) {
+        if (strncmp(line, key, strlen(key)) == 0) {
+            fclose(file);
+            return atof(line + strlen(key));
+        }
+    }
+    fail("/proc/self/status has no %s", key);
+}
+
+static double megabytes(const char *key) { return total(process_status(key)) * 1024e-6; }
+
+static void forget_peak_memory(void) {
+    FILE *file = fopen("/proc/self/clear_refs", "w");
+    if (!file || fputs("5", file) < 0 || fclose(file)) fail("cannot reset the peak memory");
+}
+
+/* ‖b - Ax‖ / ‖b‖, in extended precision and with none of the solver's code. */
+static double relative_residual(const struct problem *a, const real *x) {
+    double *whole = allocate(a->order, sizeof *whole), residual = 0, rhs = 0;
+    for (int i = 0; i < a->rows; i++) whole[a->first + i] = x[i];
+    sum_over_ranks(whole, a->order);
+    for (int i = 0; i < a->rows; i++) {
+        long double r = a->rhs[i];
+        for (int k = a->offsets[i]; k < a->offsets[i + 1]; k++)
+            r -= (long double)a->values[k] * whole[a->columns[k]];
+        residual += r * r;
+        rhs += (double)a->rhs[i] * a->rhs[i];
+    }
+    free(whole);
+    return sqrt(total(residual) / total(rhs));
+}
+
+/* Scales rows and columns alike by a slowly varying factor, as a drifting coefficient would. */
+static void change_values(struct problem *a) {
+    const double slope = 0.05 / a->order;
+    for (int i = 0; i < a->rows; i++)
+        for (int k = a->offsets[i]; k < a->offsets[i + 1]; k++)
+            a->values[k] *= (1 + slope * (a->first + i)) * (1 + slope * a->columns[k]);
+}
+
+struct request {
+    double tolerance;
+    int rounds, update;
+    char options[1024];
+};
+
+static struct request parse_request(int count, char **words) {
+    struct request request = {.tolerance = 1e-8, .rounds = 1};
+    for (int i = 0; i < count; i++) {
+        if (sscanf(words[i], "tol=%lf", &request.tolerance) == 1) continue;
+        if (sscanf(words[i], "rounds=%d", &request.rounds) == 1) continue;
+        if (sscanf(words[i], "update=%d", &request.update) == 1) continue;
+        if (strlen(request.options) + strlen(words[i]) + 2 > sizeof request.options)
+            fail("the options are too long");
+        strcat(strcat(request.options, " "), words[i]);
+    }
+    if (request.rounds < 1) fail("rounds must be at least 1");
+    return request;
+}
+
+int main(int argc, char **argv) {
+    if (argc < 2) fail("usage: %s FILE [tol=1e-8] [rounds=1] [update=0] [key=value ...]", argv[0]);
+    const struct request request = parse_request(argc - 2, argv + 2);
+    start_ranks();
+    struct problem a = load_problem(argv[1], rank, ranks);
+    real *x = allocate(a.rows, sizeof *x);
+    const double threads_before = process_status("Threads:");
+    forget_peak_memory();
+    const double memory_before = megabytes("VmRSS:");
+
+    double setup = 0, update = 0, solve = 0;
+    int iterations = 0;
+    for (int round = 0; round < request.rounds; round++) {
+        if (round > 0) solver_free();
+        memset(x, 0, a.rows * sizeof *x);
+        double start = time_together();
+        solver_setup(&a, request.tolerance, request.options);
+        setup += (time_together() - start) / request.rounds;
+        if (request.update) {
+            change_values(&a);
+            start = time_together();
+            solver_update(&a);
+            update += (time_together() - start) / request.rounds;
+        }
+        start = time_together();
+        iterations = solver_solve(&a, x);
+        solve += (time_together() - start) / request.rounds;
+    }
+    const double peak = megabytes("VmHWM:");
+    const double threads_started = process_status("Threads:") - threads_before;
+    solver_free();
+
+    const double residual = relative_residual(&a, x);
+    if (!(residual <= request.tolerance))
+        fail("the true relative residual is %.3e after %d iterations", residual, iterations);
+    if (rank == 0)
+        printf("{\"seconds\": %.6g, \"setup\": %.6g, \"solve\": %.6g, \"update\": %.6g, "
+               "\"iterations\": %d, \"residual\": %.3e, \"megabytes\": %.2f, "
+               "\"process_megabytes\": %.2f, \"threads_started\": %.0f, \"order\": %d}\n",
+               setup + solve, setup, solve, update, iterations, residual, peak - memory_before,
+               peak, threads_started, a.order);
+    stop_ranks();
+    return 0;
+}

@@ -1,0 +1,46 @@
+/* Harrow through its native interface, with its own options. BENCH_VERBOSE=1 prints its report. */
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "driver.h"
+#include "harrow.h"
+
+#ifdef SINGLE
+#define TYPED(name) name##_s
+#else
+#define TYPED(name) name##_d
+#endif
+
+#define CSR(a) HARROW_CSR, a->order, a->offsets[a->order], a->offsets, a->columns, a->values
+
+static struct harrow_solver *solver;
+
+static void check(int status) {
+    if (status < 0) fail("%s", harrow_message());
+}
+
+void solver_setup(const struct problem *a, double tolerance, const char *options) {
+    char words[1100];
+    snprintf(words, sizeof words, "tol=%g max_iterations=%d%s", tolerance, MAX_ITERATIONS, options);
+    check(harrow_create(&solver, words));
+    check(TYPED(harrow_setup)(solver, CSR(a)));
+}
+
+void solver_update(const struct problem *a) { check(TYPED(harrow_update)(solver, CSR(a))); }
+
+int solver_solve(const struct problem *a, real *x) {
+    double iterations;
+    check(TYPED(harrow_solve)(solver, 1, a->rhs, x));
+    check(harrow_report(solver, "iterations", &iterations));
+    return iterations;
+}
+
+void solver_free(void) {
+    char summary[4096];
+    if (getenv("BENCH_VERBOSE")) {
+        check(harrow_report_text(solver, "summary", summary, sizeof summary));
+        puts(summary);
+    }
+    harrow_free(solver);
+}

@@ -1,0 +1,31 @@
+/* A benchmark problem as a caller would hold it, and what every driver needs. */
+#ifndef PROBLEM_H
+#define PROBLEM_H
+
+#include <stddef.h>
+
+#ifdef SINGLE
+typedef float real;
+#else
+typedef double real;
+#endif
+
+/* The rows from `first` to `first + rows - 1`, with offsets from 0 and global columns from 0. */
+struct problem {
+    int order, symmetric, first, rows;
+    int *offsets, *columns;
+    real *values, *rhs;
+};
+
+/* Loads one part of a file that `bench-files binary` wrote. */
+struct problem load_problem(const char *path, int part, int parts);
+
+double seconds_now(void);
+
+/* Zeroed memory whose pages are already in place. */
+void *allocate(size_t count, size_t size);
+
+/* Prints the message and exits. */
+_Noreturn void fail(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+#endif

@@ -1,0 +1,60 @@
+"""The order of runs: solvers take turns, so that a noisy spell falls on all alike."""
+
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from .launch import Launcher, RunError
+from .model import Figures, Problem, Solver
+from .results import Measurement, Results
+
+
+@dataclass
+class Schedule:
+    launcher: Launcher
+    results: Results
+    repeats: int
+    keep_tuning: bool
+    failed: bool = False
+    done: set[tuple[Problem, Solver]] = field(default_factory=set)
+
+    def measure(self, problem: Problem, solvers: Sequence[Solver]) -> None:
+        """Measures those that an earlier section has not."""
+        solvers = [solver for solver in solvers if (problem, solver) not in self.done]
+        self.done.update((problem, solver) for solver in solvers)
+        for repeat in range(self.repeats):
+            for solver in solvers:
+                measurement = self.results.get(problem, solver)
+                tunings = [measurement.tuning]
+                if repeat == 0:
+                    if not (self.keep_tuning and measurement.tuning):
+                        tunings = list(solver.tunings) or [""]
+                    measurement = self.results.begin(problem, solver)
+                if not measurement.failure:
+                    self._add_fastest(problem, solver, tunings, measurement)
+                    self.results.save()
+
+    def _add_fastest(
+        self, problem: Problem, solver: Solver, tunings: list[str], measurement: Measurement
+    ) -> None:
+        tried: dict[str, Figures] = {}
+        for tuning in tunings:
+            try:
+                tried[tuning] = self.launcher.run(problem, solver, tuning)
+                outcome = summary(tried[tuning])
+            except RunError as error:
+                outcome = str(error)
+            print(f"{problem!s:16} {f'{solver.name} {tuning}':32} {outcome}", file=sys.stderr)
+        if tried:
+            measurement.tuning = min(tried, key=lambda tuning: tried[tuning]["seconds"])
+            measurement.runs.append(tried[measurement.tuning])
+        else:
+            measurement.failure = outcome
+            self.failed = True
+
+
+def summary(figures: Figures) -> str:
+    if "iterations" not in figures:
+        return f"{figures['seconds']:.3g} s"
+    pattern = "{seconds:.3g} s = {setup:.3g} + {solve:.3g}, {iterations} iterations, {megabytes} MB"
+    return pattern.format_map(figures)
