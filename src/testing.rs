@@ -74,6 +74,19 @@ pub fn times(a: &Dense, b: &Dense) -> Dense {
     a.iter().map(|row| times_vector(&columns, row)).collect()
 }
 
+/// b − Ax.
+pub fn residual(a: &Dense, b: &[f64], x: &[f64]) -> Vec<f64> {
+    b.iter().zip(times_vector(a, x)).map(|(b, ax)| b - ax).collect()
+}
+
+/// One textbook sweep.
+pub fn gauss_seidel(a: &Dense, b: &[f64], x: &mut [f64], forward: bool) {
+    for step in 0..b.len() {
+        let i = if forward { step } else { b.len() - 1 - step };
+        x[i] += (b[i] - a[i].iter().zip(&*x).map(|(a, x)| a * x).sum::<f64>()) / a[i][i];
+    }
+}
+
 /// Gaussian elimination with partial pivoting.
 pub fn solve_dense(a: &Dense, b: &[f64]) -> Vec<f64> {
     let n = b.len();

@@ -15,10 +15,13 @@ use super::{Csr, MAX_DIMENSION, OutOfMemory, memory};
 /// The entries that a batch should touch: its buffers then fit the second-level cache.
 const BATCH_WORK: usize = 1 << 15;
 
+/// The entries that `RowWriter::copy_row` moves at once, and the room that it needs to spare.
+const VECTOR: usize = 8;
+
 /// Receives a batch of consecutive rows.
 #[derive(Default)]
 pub(crate) struct RowWriter<T> {
-    ends: Vec<usize>,
+    pub(super) ends: Vec<usize>,
     pub(super) columns: Vec<u32>,
     pub(super) values: Vec<T>,
     pub(super) len: usize,
@@ -28,8 +31,8 @@ impl<T: Copy + Default> RowWriter<T> {
     /// Makes room for `entries` more calls of `push` or `push_if`.
     #[inline(always)]
     pub fn reserve(&mut self, entries: usize) -> Result<(), OutOfMemory> {
-        memory::lengthen(&mut self.columns, self.len + entries)?;
-        memory::lengthen(&mut self.values, self.len + entries)
+        memory::lengthen(&mut self.columns, self.len + entries + VECTOR)?;
+        memory::lengthen(&mut self.values, self.len + entries + VECTOR)
     }
 
     #[inline(always)]
@@ -53,6 +56,27 @@ impl<T: Copy + Default> RowWriter<T> {
             (columns[len], values[len]) = (column as u32, value);
             len + usize::from(wanted)
         });
+    }
+
+    /// Adds row `i` of `a`, transformed. Whole vectors spare short rows a mispredicted loop.
+    #[inline(always)]
+    pub fn copy_row<U: Copy>(&mut self, a: &Csr<U>, i: usize, transform: impl Fn(U) -> T) {
+        let Range { mut start, end } = a.span(i);
+        let mut to = self.len;
+        while let (Some(columns), Some(values)) =
+            (a.columns[start..].first_chunk::<VECTOR>(), a.values[start..].first_chunk::<VECTOR>())
+        {
+            self.columns[to..to + VECTOR].copy_from_slice(columns);
+            let values: [T; VECTOR] = std::array::from_fn(|lane| transform(values[lane]));
+            self.values[to..to + VECTOR].copy_from_slice(&values);
+            if end - start <= VECTOR {
+                self.len = to + end - start;
+                return;
+            }
+            (start, to) = (start + VECTOR, to + VECTOR);
+        }
+        self.len = to;
+        (start..end).for_each(|k| self.push(a.columns[k] as usize, transform(a.values[k])));
     }
 
     /// Adds those of the entries that are not zero.
@@ -88,7 +112,7 @@ impl<T: Copy + Default> RowWriter<T> {
         self.ends.push(self.len);
     }
 
-    fn begin_batch(&mut self, rows: usize) -> Result<(), OutOfMemory> {
+    pub(super) fn begin_batch(&mut self, rows: usize) -> Result<(), OutOfMemory> {
         self.len = 0;
         self.ends.clear();
         memory::reserve(&mut self.ends, rows)

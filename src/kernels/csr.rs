@@ -149,9 +149,27 @@ impl<T: Real> Csr<T> {
     /// `i` is a row, and `x` can be read at each of its columns.
     #[inline(always)]
     pub(super) unsafe fn row_times(&self, i: usize, x: *const T) -> T {
-        // SAFETY: the type's invariant bounds every position, and the caller vouches for `x`.
+        // SAFETY: the caller vouches for `i` and `x`.
+        unsafe { self.span_times(self.span_unchecked(i), x) }
+    }
+
+    /// # Safety
+    /// `i` is a row.
+    #[inline(always)]
+    pub(super) unsafe fn span_unchecked(&self, i: usize) -> Range<usize> {
+        // SAFETY: there is an offset for each row and one more.
+        unsafe { *self.offsets.get_unchecked(i)..*self.offsets.get_unchecked(i + 1) }
+    }
+
+    /// The sum of the entries in `span` times those of `x`.
+    ///
+    /// # Safety
+    /// `span` is within the entries, and `x` can be read at each of its columns.
+    #[inline(always)]
+    pub(super) unsafe fn span_times(&self, span: Range<usize>, x: *const T) -> T {
+        let Range { start: mut k, end } = span;
+        // SAFETY: the caller vouches for the positions and for `x`.
         unsafe {
-            let (mut k, end) = (*self.offsets.get_unchecked(i), *self.offsets.get_unchecked(i + 1));
             let term = |k: usize| {
                 *self.values.get_unchecked(k) * *x.add(*self.columns.get_unchecked(k) as usize)
             };
