@@ -12,6 +12,16 @@ pub(crate) struct Setup {
     pub reduction: f64,
 }
 
+impl Setup {
+    /// MI20's defaults.
+    pub const MI20: Self = Self {
+        coarsening: Coarsening::Classical(Classical::MI20),
+        max_levels: 100,
+        max_points: 1,
+        reduction: 0.8,
+    };
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Coarsening {
     Classical(Classical),
@@ -30,6 +40,17 @@ pub(crate) struct Classical {
     /// Weights up to this fraction of their row's largest are dropped.
     pub truncation: f64,
     pub failure: Failure,
+}
+
+impl Classical {
+    /// MI20's defaults.
+    pub const MI20: Self = Self {
+        strength: 0.25,
+        second_pass: true,
+        steps: 1,
+        truncation: 0.0,
+        failure: Failure::AnyRow,
+    };
 }
 
 /// How many rows with positive but no negative off-diagonal entries end the coarsening.
@@ -60,6 +81,18 @@ pub(crate) struct Cycle {
     pub levels: usize,
     /// Cycles in one application.
     pub repeats: usize,
+}
+
+impl Cycle {
+    /// MI20's defaults.
+    pub const MI20: Self = Self {
+        shape: Shape::V,
+        pre: Smoothing { smoother: Smoother::GaussSeidel, sweeps: 2 },
+        post: Smoothing { smoother: Smoother::GaussSeidel, sweeps: 2 },
+        coarse_solver: CoarseSolver::SparseLu,
+        levels: usize::MAX,
+        repeats: 1,
+    };
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -138,7 +138,11 @@ impl<T: Real> Accumulator<T> {
     /// Moves the nonzero entries before and after column `i` to a row of each writer, and returns
     /// the entry in column `i`.
     #[inline(always)]
-    pub fn write_around(&mut self, i: usize, out: &mut [RowWriter<T>; 2]) -> Result<T, OutOfMemory> {
+    pub fn write_around(
+        &mut self,
+        i: usize,
+        out: &mut [RowWriter<T>; 2],
+    ) -> Result<T, OutOfMemory> {
         let bound = self.settle()?;
         let [lower, upper] = out;
         lower.reserve(bound)?;

@@ -112,9 +112,15 @@ impl<T: Copy + Default> RowWriter<T> {
         self.ends.push(self.len);
     }
 
-    pub(super) fn begin_batch(&mut self, rows: usize) -> Result<(), OutOfMemory> {
+    /// Forgets all that has been written.
+    #[inline(always)]
+    pub fn clear(&mut self) {
         self.len = 0;
         self.ends.clear();
+    }
+
+    pub(super) fn begin_batch(&mut self, rows: usize) -> Result<(), OutOfMemory> {
+        self.clear();
         memory::reserve(&mut self.ends, rows)
     }
 }

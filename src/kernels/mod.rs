@@ -21,12 +21,12 @@ mod transpose;
 pub(crate) mod vector;
 
 pub(crate) use accumulator::Accumulator;
-pub(crate) use transpose::transpose;
 pub(crate) use build::{RowWriter, build_rows};
 pub(crate) use csr::{Csr, MAX_DIMENSION, Pattern, Row};
 pub(crate) use memory::OutOfMemory;
 pub(crate) use operator::{Action, Operator};
-pub(crate) use sliced::Sliced;
-pub(crate) use sweeps::{Direction, Sweeper, Sweeps};
 pub use real::Real;
+pub(crate) use sliced::Sliced;
 pub(crate) use split::Split;
+pub(crate) use sweeps::{Direction, Sweeper, Sweeps};
+pub(crate) use transpose::transpose;

@@ -54,7 +54,9 @@ macro_rules! operator_by_rows {
                     Action::Add => self.multiply_with(x, y, |_, y, ax| y + ax),
                     Action::Residual { b } => self.multiply_with(x, y, |i, _, ax| b[i] - ax),
                     Action::Relax { b, scaling, weight } => {
-                        self.multiply_with(x, y, |i, _, ax| x[i] + weight * scaling[i] * (b[i] - ax));
+                        self.multiply_with(x, y, |i, _, ax| {
+                            x[i] + weight * scaling[i] * (b[i] - ax)
+                        });
                     }
                 }
             }

@@ -83,16 +83,20 @@ impl<T: Real> Sweeper<T> {
         let chunk_rows = a.rows().div_ceil(a.entry_count().div_ceil(chunk_entries).max(1)).max(1);
         let chunks = a.rows().div_ceil(chunk_rows);
         let mut extents = memory::filled(chunks, (0, 0))?;
-        threads::Parts::new(chunks, a.entry_count()).for_each(&mut extents[..], |range, extents| {
-            for (chunk, extent) in range.zip(extents) {
-                let rows = chunk * chunk_rows..a.rows().min((chunk + 1) * chunk_rows);
-                let [lower, upper] = [a.lower(), a.upper()].map(|half| {
-                    extent_of(&half.columns[half.offsets[rows.start]..half.offsets[rows.end]])
-                });
-                let (first, last) = (lower.0 as usize / chunk_rows, upper.1 as usize / chunk_rows);
-                *extent = (first.min(chunk), last.max(chunk));
-            }
-        });
+        threads::Parts::new(chunks, a.entry_count()).for_each(
+            &mut extents[..],
+            |range, extents| {
+                for (chunk, extent) in range.zip(extents) {
+                    let rows = chunk * chunk_rows..a.rows().min((chunk + 1) * chunk_rows);
+                    let [lower, upper] = [a.lower(), a.upper()].map(|half| {
+                        extent_of(&half.columns[half.offsets[rows.start]..half.offsets[rows.end]])
+                    });
+                    let (first, last) =
+                        (lower.0 as usize / chunk_rows, upper.1 as usize / chunk_rows);
+                    *extent = (first.min(chunk), last.max(chunk));
+                }
+            },
+        );
         let mirror = |chunk: usize| chunks - 1 - chunk;
         let mirrored = extents.iter().rev().map(|&(first, last)| (mirror(last), mirror(first)));
         let reach = [reach_of(extents.iter().copied())?, reach_of(mirrored)?];

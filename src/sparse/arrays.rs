@@ -60,9 +60,11 @@ impl Indices<'_> {
 
     /// Writes the indices in `span`, counted from zero, to the start of `out`.
     pub(super) fn rebase(self, span: Range<usize>, base: usize, order: usize, out: &mut [u32]) {
-        with_slice!(self, |slice| vectorised!(for (to, &index) in out.iter_mut().zip(&slice[span]) {
-            let index = (index as i64).wrapping_sub(base as i64) as u64;
-            *to = if index < order as u64 { index as u32 } else { OUT_OF_RANGE };
-        }));
+        with_slice!(self, |slice| vectorised!(
+            for (to, &index) in out.iter_mut().zip(&slice[span]) {
+                let index = (index as i64).wrapping_sub(base as i64) as u64;
+                *to = if index < order as u64 { index as u32 } else { OUT_OF_RANGE };
+            }
+        ));
     }
 }

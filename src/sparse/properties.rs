@@ -139,7 +139,9 @@ fn of_row<T: Real>(a: &Split<T>, i: usize) -> Properties {
         positive_diagonals: usize::from(diagonal > 0.0),
         negative_diagonals: usize::from(diagonal < 0.0),
         diagonal_rows: usize::from(a.row_len(i) == 0),
-        dominant_rows: usize::from(diagonal != 0.0 && diagonal.abs() >= magnitude * (1.0 - rounding)),
+        dominant_rows: usize::from(
+            diagonal != 0.0 && diagonal.abs() >= magnitude * (1.0 - rounding),
+        ),
         zero_sum_rows: usize::from((diagonal.abs() + sum).abs() <= rounding * magnitude),
         diagonal_range: (diagonal.abs(), diagonal.abs()),
         same_sign_share: share(0.5 * (magnitude + sum)),

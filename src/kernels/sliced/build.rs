@@ -17,26 +17,30 @@ impl<T: Real> Sliced<T> {
     pub fn from_split_scaled<U: Real>(a: &Split<U>, scale: f64) -> Result<Self, OutOfMemory> {
         let narrow = |value: U| T::from_f64(scale * value.to_f64());
         Self::build((a.rows(), a.cols()), a.entry_count(), &|rows, out| {
-            vectorised!({ for i in rows {
-                out.reserve(a.row_len(i) + 1)?;
-                out.copy_row(a.lower(), i, narrow);
-                out.push(i, narrow(a.diagonal()[i]));
-                out.copy_row(a.upper(), i, narrow);
-                out.end_row();
-            }
-            Ok(()) })
+            vectorised!({
+                for i in rows {
+                    out.reserve(a.row_len(i) + 1)?;
+                    out.copy_row(a.lower(), i, narrow);
+                    out.push(i, narrow(a.diagonal()[i]));
+                    out.copy_row(a.upper(), i, narrow);
+                    out.end_row();
+                }
+                Ok(())
+            })
         })
     }
 
     /// A, rounded to this precision.
     pub fn from_csr<U: Real>(a: &Csr<U>) -> Result<Self, OutOfMemory> {
         Self::build((a.rows(), a.cols()), a.entry_count(), &|rows, out| {
-            vectorised!({ for i in rows {
-                out.reserve(a.row(i).len())?;
-                out.copy_row(a, i, |value| T::from_f64(value.to_f64()));
-                out.end_row();
-            }
-            Ok(()) })
+            vectorised!({
+                for i in rows {
+                    out.reserve(a.row(i).len())?;
+                    out.copy_row(a, i, |value| T::from_f64(value.to_f64()));
+                    out.end_row();
+                }
+                Ok(())
+            })
         })
     }
 

@@ -113,7 +113,9 @@ mod tests {
         let rows: Vec<Vec<usize>> = (0..n)
             .map(|i| match i * 4 / n {
                 _ if i % 9001 == 17 => (0..n).step_by(50).collect(),
-                0 | 3 => [i.wrapping_sub(40), i, i + 1, i + 9][..4 - usize::from(i % 7 == 0)].into(),
+                0 | 3 => {
+                    [i.wrapping_sub(40), i, i + 1, i + 9][..4 - usize::from(i % 7 == 0)].into()
+                }
                 1 => (0..random.below(6)).map(|k| i + 20 * k + random.below(20)).collect(),
                 _ => vec![random.below(100), n - 1 - random.below(100)],
             })

@@ -63,18 +63,26 @@ impl<T: Real> Sliced<T> {
             }
             match slice.form {
                 Form::Diagonals => {
-                    sum_steps!(|step| x.add(*indices.add(step) as usize).cast::<[T; LANES]>().read());
+                    sum_steps!(|step| x
+                        .add(*indices.add(step) as usize)
+                        .cast::<[T; LANES]>()
+                        .read());
                 }
                 Form::Near => {
                     let (x, pairs) = (x.add(*indices as usize), indices.add(1));
                     sum_steps!(|step| {
                         let pairs = pairs.cast::<[u32; LANES / 2]>().add(step).read();
-                        let halves = [pairs.map(|pair| pair & 0xffff), pairs.map(|pair| pair >> 16)];
+                        let halves =
+                            [pairs.map(|pair| pair & 0xffff), pairs.map(|pair| pair >> 16)];
                         gather(x, std::mem::transmute::<[[u32; 8]; 2], [u32; LANES]>(halves), set)
                     });
                 }
                 Form::Far => {
-                    sum_steps!(|step| gather(x, indices.cast::<[u32; LANES]>().add(step).read(), set));
+                    sum_steps!(|step| gather(
+                        x,
+                        indices.cast::<[u32; LANES]>().add(step).read(),
+                        set
+                    ));
                 }
                 Form::Ragged => sums = ragged_times(values, indices, x),
             }

@@ -1,0 +1,121 @@
+//! Strong connections, and the aggregates that they form.
+
+use crate::amg::tune;
+use crate::kernels::{Csr, OutOfMemory, Real, Split, memory};
+
+/// The aggregate of a point that has none.
+pub(super) const NONE: u32 = u32::MAX;
+
+/// A row whose other entries add up to less than this share of its diagonal needs only smoothing.
+const DOMINATED: f64 = 0.2;
+
+/// Points i and j are strongly connected if −aᵢⱼ ≥ θ √(mᵢ mⱼ), where mᵢ is the greatest −aᵢₖ. The
+/// geometric mean keeps aggregates from crossing a jump in the coefficients.
+pub(super) struct Strength<'a, T> {
+    pub a: &'a Split<T>,
+    /// √(θ mᵢ), or infinity for a point that is left out of the aggregates.
+    roots: Vec<T>,
+    /// Longer rows would make the coarse matrix dense, so each stays an aggregate by itself.
+    longest_row: usize,
+}
+
+impl<'a, T: Real> Strength<'a, T> {
+    pub fn new(a: &'a Split<T>, threshold: f64) -> Result<Self, OutOfMemory> {
+        let longest_row = 200 + 20 * a.entry_count() / a.rows().max(1);
+        let mut roots = memory::zeroed::<T>(a.rows())?;
+        a.row_parts().for_each(&mut roots[..], |rows, roots| {
+            for (i, root) in rows.zip(roots) {
+                let (least, sum) =
+                    a.off_diagonal(i).fold((T::ZERO, T::ZERO), |(least, sum), (_, v)| {
+                        (least.smaller(v), sum + v.abs())
+                    });
+                let is_apart = sum <= T::from_f64(DOMINATED) * a.diagonal()[i]
+                    || least == T::ZERO
+                    || a.row_len(i) > longest_row;
+                let strongest = (T::from_f64(-threshold) * least).sqrt();
+                *root = if is_apart { T::from_f64(f64::INFINITY) } else { strongest };
+            }
+        });
+        Ok(Self { a, roots, longest_row })
+    }
+
+    /// Columns beyond the rows are never strong.
+    #[inline(always)]
+    pub fn is_strong(&self, i: usize, j: usize, value: T) -> bool {
+        self.roots.get(j).is_some_and(|&root| -value > self.roots[i] * root)
+    }
+
+    /// θ mᵢ: row i depends on the points whose −aᵢⱼ exceeds it, whatever they think of i.
+    #[inline(always)]
+    pub fn limit(&self, i: usize) -> T {
+        self.roots[i] * self.roots[i]
+    }
+
+    #[inline(always)]
+    pub fn is_apart(&self, i: usize) -> bool {
+        !self.roots[i].is_finite()
+    }
+}
+
+pub(super) struct Aggregates {
+    /// The aggregate of each point, or `NONE`.
+    pub of: Vec<u32>,
+    pub count: usize,
+}
+
+impl Aggregates {
+    pub fn new<T: Real>(strength: &Strength<'_, T>) -> Result<Self, OutOfMemory> {
+        let (a, n) = (strength.a, strength.a.rows());
+        // A point whose strong neighbours are all free takes them as its aggregate.
+        let (mut cores, mut count) = (memory::filled(n, NONE)?, 0);
+        let least = tune("MINAGG", 1.0) as usize;
+        for i in 0..n {
+            if cores[i] != NONE || strength.is_apart(i) {
+                continue;
+            }
+            let is_strong = |&(j, value): &(usize, T)| strength.is_strong(i, j, value);
+            let mut neighbours = a.off_diagonal(i).filter(is_strong).map(|(j, _)| j);
+            let all = neighbours.clone();
+            if neighbours.try_fold(0, |free, j| (cores[j] == NONE).then_some(free + 1))
+                >= Some(least)
+            {
+                all.chain([i]).for_each(|j| cores[j] = count);
+                count += 1;
+            }
+        }
+
+        // Any other joins the neighbour that it depends on most.
+        let strongest_with = |i: usize, of: &[u32]| {
+            let candidates =
+                a.off_diagonal(i).map(|(j, value)| (*of.get(j).unwrap_or(&NONE), value));
+            let stronger = |best: (u32, T), next: (u32, T)| {
+                if next.0 != NONE && next.1 < best.1 { next } else { best }
+            };
+            candidates.fold((NONE, -strength.limit(i)), stronger).0
+        };
+        let mut of = memory::zeroed::<u32>(n)?;
+        a.row_parts().for_each(&mut of[..], |rows, of| {
+            for (i, of) in rows.zip(of) {
+                *of = if cores[i] == NONE { strongest_with(i, &cores) } else { cores[i] };
+            }
+        });
+
+        // The few that are left join those in turn, or stay alone.
+        for i in 0..n {
+            if of[i] == NONE && (!strength.is_apart(i) || a.row_len(i) > strength.longest_row) {
+                of[i] = strongest_with(i, &of).min(count);
+                count += u32::from(of[i] == count);
+            }
+        }
+        Ok(Self { of, count: count as usize })
+    }
+
+    /// The matrix with a one in each point's aggregate.
+    pub fn indicators<W: Real>(&self) -> Result<Csr<W>, OutOfMemory> {
+        Csr::from_rows((self.of.len(), self.count), self.of.len(), |i, out| {
+            out.reserve(1)?;
+            out.push_if(self.of[i] != NONE, self.of[i] as usize, W::ONE);
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,42 @@
+//! Coarsening by aggregation: P. Vaněk, J. Mandel and M. Brezina, "Algebraic multigrid by smoothed
+//! aggregation for second and fourth order elliptic problems" (1996).
+
+mod aggregates;
+mod modes;
+mod smoothing;
+
+pub(super) use modes::Modes;
+
+use super::setup::Halt;
+use super::{Aggregation, timed};
+use crate::kernels::{Csr, Real, Split};
+use aggregates::{Aggregates, Strength};
+
+/// The prolongation from the aggregates. `modes`, which a scalar problem does without, become
+/// those of the coarse level.
+pub(super) fn prolongation<T: Real, W: Real>(
+    a: &Split<T>,
+    settings: &Aggregation,
+    modes: &mut Option<Modes>,
+) -> Result<Csr<W>, Halt> {
+    let p = if let Some(modes) = modes {
+        let nodes = modes.node_matrix(a)?;
+        let aggregates = Aggregates::new(&Strength::new(&nodes, settings.strength)?)?;
+        let tentative;
+        (tentative, *modes) = modes.fit(&aggregates)?;
+        if settings.smoothed {
+            smoothing::smoothed(a, &tentative)?
+        } else {
+            tentative.map(W::from_f64)?
+        }
+    } else {
+        let strength = timed("strength", || Strength::new(a, settings.strength))?;
+        let aggregates = timed("aggr", || Aggregates::new(&strength))?;
+        if settings.smoothed {
+            timed("smooth", || smoothing::filtered(&strength, &aggregates))?
+        } else {
+            aggregates.indicators()?
+        }
+    };
+    if p.cols() == 0 { Err(Halt::Done) } else { Ok(p) }
+}

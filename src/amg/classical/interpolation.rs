@@ -1,0 +1,50 @@
+//! Direct interpolation.
+
+use super::splitting::Point;
+use super::strength::Strength;
+use crate::kernels::{Csr, OutOfMemory, Real, RowWriter, memory};
+
+/// The coarse number of an F point.
+const NONE: u32 = u32::MAX;
+
+/// An F point i takes from each strong C neighbour j the weight −α aᵢⱼ / d, where α is the sum of
+/// the row's negative entries over the sum of those aᵢⱼ, and d is aᵢᵢ plus the positive entries.
+pub(super) fn direct<T: Real, W: Real>(
+    strength: &Strength<'_, T>,
+    points: &[Point],
+    truncation: f64,
+) -> Result<Csr<W>, OutOfMemory> {
+    let (a, mut coarse_count) = (strength.a, 0);
+    let numbers = memory::collect(points.iter().map(|&point| {
+        coarse_count += u32::from(point == Point::Coarse);
+        if point == Point::Coarse { coarse_count - 1 } else { NONE }
+    }))?;
+    let shape = (a.rows(), coarse_count as usize);
+    let new_sources = || Ok(RowWriter::<T>::default());
+    Csr::from_rows_with(shape, a.entry_count(), new_sources, |sources, i, out| {
+        out.reserve(a.row_len(i) + 1)?;
+        if numbers[i] != NONE {
+            out.push(numbers[i] as usize, W::ONE);
+            return Ok(());
+        }
+        let (is_strong, mut negative, mut positive) = (strength.test(i), T::ZERO, T::ZERO);
+        sources.clear();
+        sources.reserve(a.row_len(i))?;
+        sources.extend_if(strength.entries(i).map(|(j, value)| {
+            negative += T::ZERO.smaller(value);
+            positive += T::ZERO.larger(value);
+            (is_strong(value) & (numbers[j] != NONE), numbers[j] as usize, value)
+        }));
+        if truncation > 0.0 {
+            // The weights are proportional to the entries, and α restores their sum.
+            let least = sources.open_row().1.iter().fold(T::ZERO, |least, &v| least.smaller(v));
+            sources.retain(|_, value| value < T::from_f64(truncation) * least || value == least);
+        }
+        let (columns, values) = sources.open_row();
+        let total: T = values.iter().copied().sum();
+        let row_sum = negative / (a.diagonal()[i] + positive);
+        let weight = |value: T| W::from_f64((-row_sum * (value / total)).to_f64());
+        out.extend_if(columns.iter().zip(values).map(|(&j, v)| (true, j as usize, weight(*v))));
+        Ok(())
+    })
+}

@@ -1,0 +1,131 @@
+//! The division into C and F points.
+
+use std::collections::VecDeque;
+
+use super::second_pass::second_pass;
+use crate::amg::{timed, tune};
+use crate::kernels::{OutOfMemory, Pattern, memory, transpose};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Point {
+    Undecided,
+    /// Undecided, and its weight has risen in the present step.
+    Risen,
+    Fine,
+    Coarse,
+}
+
+/// Every point that has a strong connection ends as a C point or strongly connected to one.
+pub(super) fn split(strong: &Pattern, two_passes: bool) -> Result<Vec<Point>, OutOfMemory> {
+    let dependents = timed("St", || transpose(strong))?;
+    let mut points = timed("first", || first_pass(strong, &dependents))?;
+    drop(dependents);
+    // Interpolating a point from a large part of the grid would make the coarse matrix dense.
+    let longest = 200 + 20 * strong.entry_count() / strong.rows();
+    for (i, point) in points.iter_mut().enumerate() {
+        if strong.row(i).len() > longest {
+            *point = Point::Coarse;
+        }
+    }
+    if two_passes {
+        timed("second", || second_pass(strong, &mut points))?;
+    }
+    for i in 0..points.len() {
+        if points[i] == Point::Undecided {
+            let row = strong.row(i);
+            let is_stranded = row.len() > 0 && row.indices().all(|j| points[j] != Point::Coarse);
+            points[i] = if is_stranded { Point::Coarse } else { Point::Fine };
+        }
+    }
+    Ok(points)
+}
+
+/// Leaves undecided the points whose weight stays zero.
+fn first_pass(strong: &Pattern, dependents: &Pattern) -> Result<Vec<Point>, OutOfMemory> {
+    let n = strong.rows();
+    let mut points = memory::filled(n, Point::Undecided)?;
+    let mut weights = memory::collect((0..n).map(|i| dependents.row(i).len() as u32))?;
+    let mut queue = Queue::default();
+    queue.lifo = tune("LIFO", 0.0) > 0.0;
+    weights.iter().enumerate().try_for_each(|(i, &weight)| queue.push(i as u32, weight))?;
+    if queue.lifo {
+        queue.buckets.iter_mut().for_each(|b| b.make_contiguous().reverse());
+    }
+    let (mut new_fine, mut risen) = (Vec::new(), Vec::new());
+    while let Some(chosen) = queue.pop() {
+        if points[chosen] != Point::Undecided {
+            continue;
+        }
+        points[chosen] = Point::Coarse;
+        memory::lengthen(&mut new_fine, dependents.row(chosen).len())?;
+        let mut fine_count = 0;
+        for j in dependents.row(chosen).indices() {
+            let is_new = points[j] == Point::Undecided;
+            points[j] = std::hint::select_unpredictable(is_new, Point::Fine, points[j]);
+            new_fine[fine_count] = j;
+            fine_count += usize::from(is_new);
+        }
+        let mut risen_count = 0;
+        for &j in &new_fine[..fine_count] {
+            memory::lengthen(&mut risen, risen_count + strong.row(j).len())?;
+            let (points, weights, risen) = (&mut points[..], &mut weights[..], &mut risen[..]);
+            for k in strong.row(j).indices() {
+                let is_first = points[k] == Point::Undecided;
+                points[k] = std::hint::select_unpredictable(is_first, Point::Risen, points[k]);
+                weights[k] += 1;
+                risen[risen_count] = k as u32;
+                risen_count += usize::from(is_first);
+            }
+        }
+        for &k in &risen[..risen_count] {
+            points[k as usize] = Point::Undecided;
+            queue.push(k, weights[k as usize])?;
+        }
+    }
+    Ok(points)
+}
+
+/// Points by weight, and in order of arrival within a weight. Weights only rise, so a point's old
+/// places need not be removed: it is decided by the time that they come up.
+#[derive(Default)]
+struct Queue {
+    buckets: Vec<VecDeque<u32>>,
+    /// No bucket above this one holds anything.
+    top: usize,
+    lifo: bool,
+}
+
+impl Queue {
+    #[inline(always)]
+    fn push(&mut self, point: u32, weight: u32) -> Result<(), OutOfMemory> {
+        let weight = weight as usize;
+        if self.buckets.get(weight).is_none_or(|bucket| bucket.len() == bucket.capacity()) {
+            self.make_room(weight)?;
+        }
+        self.buckets[weight].push_back(point);
+        self.top = self.top.max(weight);
+        Ok(())
+    }
+
+    #[cold]
+    fn make_room(&mut self, weight: usize) -> Result<(), OutOfMemory> {
+        while self.buckets.len() <= weight {
+            memory::push(&mut self.buckets, VecDeque::new())?;
+        }
+        let bucket = &mut self.buckets[weight];
+        bucket.try_reserve(64).map_err(|_| OutOfMemory::of::<u32>(2 * bucket.len() + 64))
+    }
+
+    /// A point of the greatest weight, unless that is zero.
+    #[inline(always)]
+    fn pop(&mut self) -> Option<usize> {
+        while self.top > 0 {
+            let b = &mut self.buckets[self.top];
+            if let Some(point) = if self.lifo { b.pop_back() } else { b.pop_front() } {
+                return Some(point as usize);
+            }
+            self.top -= 1;
+        }
+        None
+    }
+}

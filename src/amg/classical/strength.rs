@@ -1,0 +1,73 @@
+//! Strong connections.
+
+use crate::kernels::{Csr, OutOfMemory, Pattern, Real, Split, memory};
+
+/// Point i is connected to j if aᵢⱼ < 0, and strongly if aᵢⱼ is at most `limits[i]`.
+pub(super) struct Strength<'a, T> {
+    pub a: &'a Split<T>,
+    /// Negative, or zero for an unconnected point.
+    limits: Vec<T>,
+    /// Whether each point has no negative entry; empty if none is like that. Connections to such
+    /// points are ignored, so Dirichlet rows coarsen as if they had been eliminated.
+    unconnected: Vec<bool>,
+    /// The first row with positive entries off the diagonal but no negative ones.
+    pub first_positive_row: Option<usize>,
+}
+
+impl<'a, T: Real> Strength<'a, T> {
+    pub fn new(a: &'a Split<T>, threshold: f64) -> Result<Self, OutOfMemory> {
+        let mut limits = memory::zeroed(a.rows())?;
+        let threshold = T::from_f64(threshold);
+        let mut strength =
+            Self { a, limits: Vec::new(), unconnected: Vec::new(), first_positive_row: None };
+        if strength.find_limits(threshold, &mut limits) {
+            strength.unconnected = memory::collect(limits.iter().map(|&limit| limit == T::ZERO))?;
+            let is_positive = |i: usize| (limits[i] == T::ZERO && a.row_len(i) > 0).then_some(i);
+            strength.first_positive_row = a.row_parts().find_first(is_positive);
+            strength.find_limits(threshold, &mut limits);
+        }
+        Ok(Self { limits, ..strength })
+    }
+
+    /// Returns whether some point has no connection.
+    fn find_limits(&self, threshold: T, limits: &mut [T]) -> bool {
+        let any = |a, b| a | b;
+        self.a.row_parts().reduce(limits, false, any, |rows, limits| {
+            for (i, limit) in rows.zip(&mut *limits) {
+                let least = self.entries(i).fold(T::ZERO, |least, (_, value)| least.smaller(value));
+                // A threshold of zero must still leave out what is not negative.
+                let below_zero = (threshold * least).smaller(least.larger(-T::MIN_POSITIVE));
+                *limit = if least < T::ZERO { below_zero } else { T::ZERO };
+            }
+            limits.contains(&T::ZERO)
+        })
+    }
+
+    /// Row `i` off the diagonal, with zero for each connection that is ignored.
+    #[inline(always)]
+    pub fn entries(&self, i: usize) -> impl Iterator<Item = (usize, T)> {
+        let unconnected = &self.unconnected[..];
+        self.a.off_diagonal(i).map(move |(j, value)| match unconnected.get(j) {
+            Some(true) => (j, value.larger(T::ZERO)),
+            _ => (j, value),
+        })
+    }
+
+    /// The test of strength for the entries of row `i`.
+    #[inline(always)]
+    pub fn test(&self, i: usize) -> impl Fn(T) -> bool {
+        let limit = if self.limits[i] < T::ZERO { self.limits[i] } else { -T::MAX };
+        move |value| value <= limit
+    }
+
+    /// Row i lists the points to which i is strongly connected.
+    pub fn graph(&self) -> Result<Pattern, OutOfMemory> {
+        let n = self.a.rows();
+        Csr::from_rows((n, n), self.a.entry_count(), |i, out| {
+            let is_strong = self.test(i);
+            out.reserve(self.a.row_len(i))?;
+            out.extend_if(self.entries(i).map(|(j, value)| (is_strong(value), j, ())));
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,139 @@
+//! V, W and K cycles. The last is from Y. Notay and P. S. Vassilevski, "Recursive Krylov-based
+//! multigrid cycles" (2008).
+
+use super::workspace::{Stack, room};
+use super::{CoarseSolver, Cycle, CycleError, Hierarchy, Shape};
+use crate::kernels::{Action, Real, vector};
+
+/// The K-cycle takes no second step when the first has cut the residual to this fraction.
+const ENOUGH_REDUCTION: f64 = 0.25;
+
+/// One application of a hierarchy.
+pub(super) struct Walk<'a, T> {
+    hierarchy: &'a Hierarchy<T>,
+    cycle: &'a Cycle,
+    bottom: usize,
+}
+
+impl<T: Real> Hierarchy<T> {
+    /// x ≈ A⁻¹b. It allocates only the first time, and several threads may call it at once.
+    pub fn apply(&self, cycle: &Cycle, b: &[T], x: &mut [T]) -> Result<(), CycleError> {
+        self.walk(cycle, 0, |walk, stack| walk.run(b, x, stack))
+    }
+
+    /// Prepares a cycle, and calls `work` with `spare` more fine vectors than the cycle needs.
+    pub(super) fn walk(
+        &self,
+        cycle: &Cycle,
+        spare: usize,
+        work: impl FnOnce(&Walk<'_, T>, Stack<'_, T>),
+    ) -> Result<(), CycleError> {
+        self.factorize(cycle)?;
+        let walk = Walk { hierarchy: self, cycle, bottom: self.bottom(cycle) };
+        let is_direct =
+            matches!(cycle.coarse_solver, CoarseSolver::SparseLu | CoarseSolver::DenseLu);
+        let wide = if is_direct { 2 * walk.rows(walk.bottom) } else { 0 };
+        let fine_vectors = spare + if cycle.repeats > 1 { 3 } else { 1 };
+        let coarse_vectors = if cycle.shape == Shape::V { 3 } else { 6 };
+        let coarse_room: usize = (1..=walk.bottom).map(|level| room(walk.rows(level))).sum();
+        let len = fine_vectors * room(walk.rows(0)) + coarse_vectors * coarse_room;
+        Ok(self.workspaces.with((len, wide), |stack| work(&walk, stack))?)
+    }
+}
+
+impl<T: Real> Walk<'_, T> {
+    fn rows(&self, level: usize) -> usize {
+        self.hierarchy.levels[level].a.rows()
+    }
+
+    pub fn run(&self, b: &[T], x: &mut [T], stack: Stack<'_, T>) {
+        self.iterate(0, 1, self.cycle.repeats, b, x, stack);
+    }
+
+    /// One cycle from x = 0 on a level that each application `visits` so often.
+    fn cycle(&self, level: usize, visits: usize, b: &[T], x: &mut [T], mut stack: Stack<'_, T>) {
+        let (here, scratch) = (&self.hierarchy.levels[level], stack.take(b.len()));
+        if level == self.bottom {
+            return here.solve(self.cycle.coarse_solver, b, x, scratch, stack.wide);
+        }
+        let (x, r) = if self.cycle.post.moves_x() { (scratch, x) } else { (x, scratch) };
+        let (transfer, coarse_rows) = (&self.hierarchy.transfers[level], self.rows(level + 1));
+        let (coarse_b, coarse_x) = (stack.take(coarse_rows), stack.take(coarse_rows));
+
+        here.pre_smooth(self.cycle.pre, b, x, r);
+        transfer.restriction.multiply(r, coarse_b);
+        self.correct(level + 1, visits, coarse_b, coarse_x, stack);
+        transfer.prolongation.apply(coarse_x, x, Action::Add);
+        here.post_smooth(self.cycle.post, b, x, r);
+    }
+
+    /// Solves on a coarse level. It gets a second cycle only if its visits together then have no
+    /// more rows than the finest level, so that slow coarsening cannot make the work exponential.
+    fn correct(&self, level: usize, visits: usize, b: &mut [T], x: &mut [T], stack: Stack<'_, T>) {
+        let twice = level < self.bottom && 2 * visits * self.rows(level) <= self.rows(0);
+        match self.cycle.shape {
+            Shape::W if twice => self.iterate(level, 2 * visits, 2, b, x, stack),
+            Shape::K if twice => self.accelerate(level, 2 * visits, b, x, stack),
+            _ => self.cycle(level, visits, b, x, stack),
+        }
+    }
+
+    /// `count` cycles, each on the residual of those before it.
+    fn iterate(
+        &self,
+        level: usize,
+        visits: usize,
+        count: usize,
+        b: &[T],
+        x: &mut [T],
+        mut stack: Stack<'_, T>,
+    ) {
+        self.cycle(level, visits, b, x, stack.lend());
+        if count > 1 {
+            let (r, correction) = (stack.take(b.len()), stack.take(b.len()));
+            for _ in 1..count {
+                self.hierarchy.levels[level].a.apply(x, r, Action::Residual { b });
+                self.cycle(level, visits, r, correction, stack.lend());
+                vector::add_scaled(x, T::ONE, correction);
+            }
+        }
+    }
+
+    /// Two steps of flexible CG, or of GCR for unsymmetric A, with the cycle as preconditioner.
+    /// `r` arrives as the right-hand side and is overwritten.
+    fn accelerate(
+        &self,
+        level: usize,
+        visits: usize,
+        r: &mut [T],
+        x: &mut [T],
+        mut stack: Stack<'_, T>,
+    ) {
+        let (a, symmetric) = (&self.hierarchy.levels[level].a, self.hierarchy.symmetric);
+        let (v, d, w) = (stack.take(r.len()), stack.take(r.len()), stack.take(r.len()));
+        let dot = |x: &[T], y: &[T]| vector::dot(x, y);
+
+        self.cycle(level, visits, r, x, stack.lend());
+        a.multiply(x, v);
+        let test: &[T] = if symmetric { x } else { v };
+        let (rho, squares_before) = (dot(test, v), dot(r, r));
+        let alpha = dot(test, r) / rho;
+        if !(rho > 0.0 && alpha.is_finite()) {
+            return;
+        }
+        vector::add_scaled(r, T::from_f64(-alpha), v);
+        if dot(r, r) <= ENOUGH_REDUCTION * ENOUGH_REDUCTION * squares_before {
+            return vector::scale(x, T::from_f64(alpha));
+        }
+
+        self.cycle(level, visits, r, d, stack);
+        a.multiply(d, w);
+        let test: &[T] = if symmetric { d } else { w };
+        let (gamma, beta) = (dot(test, v), dot(test, w));
+        let second_rho = beta - gamma * (gamma / rho);
+        let is_new_direction = second_rho > 8.0 * T::EPSILON.to_f64() * beta.abs();
+        let second = if is_new_direction { dot(test, r) / second_rho } else { 0.0 };
+        let (first, second) = (T::from_f64(alpha - second * gamma / rho), T::from_f64(second));
+        vector::update(x, d, |x, d| first * x + second * d);
+    }
+}
