@@ -1,1 +1,0 @@
-//! Weighted and structural matchings of rows to columns.
