@@ -9,7 +9,7 @@ mod sparse;
 mod tests;
 
 pub(crate) use dense::DenseLu;
-pub(crate) use sparse::SparseLu;
+pub(crate) use sparse::{SparseLu, minimum_degree};
 
 use crate::kernels::{Csr, OutOfMemory, memory};
 

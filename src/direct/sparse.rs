@@ -76,6 +76,12 @@ impl SparseLu {
         self.factors.as_ref().map_or(0, |factors| factors.steps.len())
     }
 
+    /// The entries of L and U, with the pivots.
+    pub fn entry_count(&self) -> usize {
+        let off_diagonal = |f: &Factors| f.lower.values.len() + f.upper.values.len();
+        self.rank() + self.factors.as_ref().map_or(0, off_diagonal)
+    }
+
     /// The memory held.
     pub fn bytes(&self) -> usize {
         size_of_val(&*self.order) + self.factors.as_ref().map_or(0, Factors::bytes)
@@ -114,7 +120,10 @@ impl SparseLu {
 }
 
 /// Writes the ordering, and returns the number of entries that it leads to in L and U.
-fn minimum_degree(a: &Csr<f64>, order: &mut [usize]) -> Result<usize, OutOfMemory> {
+pub(crate) fn minimum_degree<T: Copy>(
+    a: &Csr<T>,
+    order: &mut [usize],
+) -> Result<usize, OutOfMemory> {
     let n = a.rows();
     let columns = memory::collect(a.columns().iter().map(|&j| j as usize))?;
     let pattern = SymbolicSparseColMatRef::new_unsorted_checked(n, n, a.offsets(), None, &columns);

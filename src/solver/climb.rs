@@ -1,0 +1,133 @@
+//! Iterates on one right-hand side, moving to a stronger method whenever one fails.
+
+use std::ops::ControlFlow;
+
+use super::ladder::{Pace, Rung};
+use super::stage::{Stage, System};
+use super::{Attempt, Error, Progress, Solver};
+use crate::kernels::{Real, memory};
+use crate::krylov::{self, Outcome, Stop};
+
+pub(super) type Watcher<'a> = dyn FnMut(Progress) -> ControlFlow<()> + 'a;
+
+/// The vectors that iterating needs.
+#[derive(Default)]
+pub(super) struct Scratch<T> {
+    krylov: krylov::Workspace<T>,
+    projected: Vec<T>,
+}
+
+pub(super) struct Climb<'a, 'w, T> {
+    pub solver: &'a Solver<T>,
+    pub scratch: &'a mut Scratch<T>,
+    pub watcher: &'a mut Watcher<'w>,
+    pub column: usize,
+    /// The residual to reach, and the norm that relative residuals are measured by.
+    pub target: f64,
+    pub reference: f64,
+    pub trail: Trail,
+}
+
+/// What has been done so far.
+#[derive(Default)]
+pub(super) struct Trail {
+    pub iterations: usize,
+    pub history: Vec<f64>,
+    pub attempts: Vec<Attempt>,
+}
+
+impl<T: Real> Climb<'_, '_, T> {
+    /// Returns the last stage and how it ended. A stronger stage that succeeds is kept for later
+    /// solves.
+    pub fn run(&mut self, b: &[T], x: &mut [T], guess: bool) -> Result<(Stage<T>, Outcome), Error> {
+        let options = &self.solver.options;
+        let first = self.solver.stage();
+        let (mut stage, mut guess, mut is_last) = (first.clone(), guess, false);
+        loop {
+            let may_give_up = !is_last && stage.rung.next(Stop::Stagnated, options).is_some();
+            let outcome = self.iterate(&stage, may_give_up, b, x, guess)?;
+            let next = match outcome.stop {
+                Stop::Converged | Stop::Rounding if stage.rung != first.rung => {
+                    self.solver.adopt(&stage);
+                    None
+                }
+                Stop::Converged | Stop::Rounding | Stop::Cancelled | Stop::IterationLimit => None,
+                stop => stage.rung.next(stop, options).filter(|_| !is_last),
+            };
+            let Some(next) = next else { return Ok((stage, outcome)) };
+            guess = true;
+            match self.build(&stage, next) {
+                Some(built) => stage = built,
+                // Nothing stronger can be had, so the slow method gets the iterations that remain.
+                None if outcome.stop == Stop::Stagnated => is_last = true,
+                None => return Ok((stage, outcome)),
+            }
+        }
+    }
+
+    fn build(&mut self, failed: &Stage<T>, rung: Rung) -> Option<Stage<T>> {
+        if rung.kind == failed.rung.kind {
+            return Some(Stage { rung, ..failed.clone() });
+        }
+        let Solver { problem, options, hints, .. } = self.solver;
+        let attempts = &mut self.trail.attempts;
+        let not_built = |error: Error| Attempt::not_built(rung.kind, &error);
+        let prepared =
+            problem.prepare_again().map_err(|e| attempts.push(not_built(e.into()))).ok()?;
+        let mut stage = Stage::build(rung.kind, &prepared, (options, hints), attempts).ok()?;
+        if stage.rung.kind == rung.kind {
+            stage.rung = rung;
+        }
+        Some(stage)
+    }
+
+    fn iterate(
+        &mut self,
+        stage: &Stage<T>,
+        may_give_up: bool,
+        b: &[T],
+        x: &mut [T],
+        first_guess: bool,
+    ) -> Result<Outcome, Error> {
+        let Self { solver, column, target, reference, .. } = *self;
+        let Trail { iterations, history, attempts } = &mut self.trail;
+        let left = solver.options.max_iterations - *iterations;
+        let reachable = target.max(T::EPSILON.to_f64() * reference);
+        let (mut pace, mut stalled) = (Pace::new(stage.rung.window(), reachable), false);
+        let mut listener = |step: usize, residual: f64| {
+            let (iteration, relative_residual) = (*iterations + step, residual / reference);
+            if iteration == history.len() {
+                memory::push(history, relative_residual)?;
+                if (self.watcher)(Progress { column, iteration, relative_residual }).is_break() {
+                    return Ok(ControlFlow::Break(()));
+                }
+            }
+            stalled |= may_give_up && pace.has_stalled(step, residual, left - step);
+            Ok(if stalled { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        };
+        let mut system = System {
+            problem: &solver.problem,
+            preconditioner: &stage.preconditioner,
+            scratch: &mut self.scratch.projected,
+            listener: &mut listener,
+        };
+        let settings =
+            krylov::Settings { first_guess, ..stage.settings(&solver.options, target, left) };
+        let mut outcome = krylov::solve(&mut system, &settings, b, x, &mut self.scratch.krylov)?;
+        // An x so large that its rounding hides b is no solution, however small its backward error.
+        let has_blown_up = outcome.stop == Stop::Rounding && outcome.residual > 0.5 * reference;
+        if has_blown_up || (stalled && outcome.stop == Stop::Cancelled) {
+            outcome.stop = Stop::Stagnated;
+        }
+        *iterations += outcome.iterations;
+        attempts.push(Attempt {
+            method: format!("{}; {}", stage.preconditioner_text(), stage.rung.krylov.name()),
+            iterations: outcome.iterations,
+            outcome: match outcome.stop {
+                Stop::Stagnated if stalled => "too slow".into(),
+                stop => stop.to_string(),
+            },
+        });
+        Ok(outcome)
+    }
+}
