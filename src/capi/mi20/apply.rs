@@ -1,0 +1,195 @@
+//! Preconditioning and solving.
+
+use std::ops::ControlFlow;
+use std::sync::PoisonError;
+
+use super::flags::{Failure, Flag};
+use super::keep::Solver;
+use super::messages::Messages;
+use super::types::{Control, Info, SolveControl, saturated};
+use crate::amg::Cycle;
+use crate::capi::pointer;
+use crate::kernels::{Real, memory, threads, vector};
+use crate::krylov::{self, Outcome, Stop, Workspace};
+
+/// The caller's two vectors, which may overlap.
+pub(super) struct Vectors<T> {
+    pub rhs: *const T,
+    pub solution: *mut T,
+}
+
+/// Memory that is kept from one call to the next.
+#[derive(Default)]
+pub(super) struct Scratch<T> {
+    rhs: Vec<T>,
+    workspace: Workspace<T>,
+}
+
+impl<T: Real> Solver<T> {
+    /// # Safety
+    /// Each vector is null or has n elements.
+    pub unsafe fn precondition(
+        &self,
+        vectors: Vectors<T>,
+        control: &Control<T>,
+        messages: &Messages,
+        info: &mut Info<T>,
+    ) -> Result<(), Failure> {
+        let cycle = self.begin(control, messages, info)?;
+        let work = |z: &[T], x: &mut [T], _: &mut Workspace<T>| {
+            self.apply_within(control.err_tol, Flag::PreconditionerGrowth, &cycle, z, x)
+        };
+        // SAFETY: the caller vouches for the vectors.
+        unsafe { self.with_vectors(vectors, work) }
+    }
+
+    /// # Safety
+    /// Each vector is null or has n elements, and `solve_control` is null or valid.
+    pub unsafe fn solve(
+        &self,
+        vectors: Vectors<T>,
+        control: &Control<T>,
+        solve_control: *const SolveControl<T>,
+        messages: &Messages,
+        info: &mut Info<T>,
+    ) -> Result<(), Failure> {
+        let cycle = self.begin(control, messages, info)?;
+        // SAFETY: the caller vouches for it.
+        let solve_control = unsafe { solve_control.as_ref() };
+        let solve_control = solve_control.ok_or_else(|| Failure::null("solve_control"))?;
+        let settings = solve_control.settings(self.a.rows(), messages)?;
+        let work = |b: &[T], x: &mut [T], workspace: &mut Workspace<T>| {
+            let mut system = System { solver: self, cycle, control, messages, info };
+            let outcome = krylov::solve(&mut system, &settings, b, x, workspace)?;
+            if outcome.stop == Stop::NotFinite {
+                require_finite("the right-hand side", b, control)?;
+                if settings.first_guess && outcome.iterations == 0 {
+                    require_finite("the first guess", x, control)?;
+                }
+            }
+            conclude(&outcome, messages, info)
+        };
+        // SAFETY: the caller vouches for the vectors.
+        unsafe { self.with_vectors(vectors, work) }
+    }
+
+    fn begin(
+        &self,
+        control: &Control<T>,
+        messages: &Messages,
+        info: &mut Info<T>,
+    ) -> Result<Cycle, Failure> {
+        *info = self.sizes;
+        let cycle = control.cycle()?;
+        let (asked, built) = (control.levels, info.clevels);
+        if asked > built {
+            let cause = format_args!("levels is {asked}, but there are only {built} coarse levels");
+            messages.warning(Flag::TooManyLevels, cause);
+        }
+        Ok(cycle)
+    }
+
+    /// Runs `work` on this solver's threads, with a right-hand side that is apart from the solution.
+    ///
+    /// # Safety
+    /// Each vector is null or has n elements.
+    unsafe fn with_vectors(
+        &self,
+        Vectors { rhs, solution }: Vectors<T>,
+        work: impl FnOnce(&[T], &mut [T], &mut Workspace<T>) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let n = self.a.rows();
+        let spare = || self.spare_scratch.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut scratch = spare().pop().unwrap_or_default();
+        let result = threads::with_count(self.threads, || {
+            // SAFETY: the caller vouches for it, and this slice is dropped if the two overlap.
+            let mut b = unsafe { pointer::slice(rhs, n) }.ok_or_else(|| Failure::null("rhs"))?;
+            if pointer::overlap(rhs, n, solution, n) {
+                memory::lengthen(&mut scratch.rhs, n)?;
+                vector::copy(&mut scratch.rhs[..n], b);
+                b = &scratch.rhs[..n];
+            }
+            // SAFETY: the caller vouches for it, and it does not overlap `b`.
+            let x = unsafe { pointer::slice_mut(solution, n) };
+            work(b, x.ok_or_else(|| Failure::null("solution"))?, &mut scratch.workspace)
+        });
+        // Scratch that cannot be kept is made again next time.
+        let _ = memory::push(&mut spare(), scratch);
+        result
+    }
+
+    /// x = Mz, or the error `flag` if that is more than `err_tol` times as long as z.
+    fn apply_within(
+        &self,
+        err_tol: T,
+        flag: Flag,
+        cycle: &Cycle,
+        z: &[T],
+        x: &mut [T],
+    ) -> Result<(), Failure> {
+        let before = vector::norm(z);
+        if !before.is_finite() {
+            return Err(flag
+                .because("the vector to precondition has a NaN, an infinity or an infinite norm"));
+        }
+        self.preconditioner.apply(cycle, z, x)?;
+        let after = vector::norm(x);
+        if after.is_finite() && after <= err_tol.to_f64() * before {
+            return Ok(());
+        }
+        Err(flag.because(format_args!(
+            "the preconditioner took a vector's norm from {before:.3e} to {after:.3e}, and err_tol is {err_tol:e}"
+        )))
+    }
+}
+
+fn require_finite<T: Real>(name: &str, x: &[T], control: &Control<T>) -> Result<(), Failure> {
+    let Some(i) = vector::first_non_finite(x) else { return Ok(()) };
+    let row = i + control.base();
+    Err(Flag::NotFinite.because(format_args!("{name} is {} in row {row}", x[i])))
+}
+
+fn conclude<T: Real>(
+    outcome: &Outcome,
+    messages: &Messages,
+    info: &mut Info<T>,
+) -> Result<(), Failure> {
+    let &Outcome { stop, iterations, residual, .. } = outcome;
+    (info.iterations, info.residual) = (saturated(iterations), T::from_f64(residual));
+    let account = format_args!("{stop} (iterations {iterations}, residual {residual:.4e})");
+    match stop {
+        Stop::Converged => messages.diagnostic(account),
+        Stop::Rounding => messages.warning(Flag::RoundingLimit, account),
+        Stop::Breakdown(_) | Stop::NotFinite => return Err(Flag::Breakdown.because(account)),
+        _ => return Err(Flag::NotConverged.because(account)),
+    }
+    Ok(())
+}
+
+struct System<'a, T: Real> {
+    solver: &'a Solver<T>,
+    cycle: Cycle,
+    control: &'a Control<T>,
+    messages: &'a Messages,
+    info: &'a mut Info<T>,
+}
+
+impl<T: Real> krylov::System<T> for System<'_, T> {
+    type Error = Failure;
+
+    fn multiply(&mut self, z: &[T], y: &mut [T]) -> Result<(), Failure> {
+        self.solver.a.multiply(z, y);
+        Ok(())
+    }
+
+    fn precondition(&mut self, z: &[T], y: &mut [T]) -> Result<(), Failure> {
+        self.solver.apply_within(self.control.err_tol, Flag::GrowthInSolve, &self.cycle, z, y)
+    }
+
+    /// Keeps `info` current, for a solve that the preconditioner's failure cuts short.
+    fn progress(&mut self, iteration: usize, residual: f64) -> Result<ControlFlow<()>, Failure> {
+        (self.info.iterations, self.info.residual) = (saturated(iteration), T::from_f64(residual));
+        self.messages.diagnostic(format_args!("iteration {iteration:4}, residual {residual:.4e}"));
+        Ok(ControlFlow::Continue(()))
+    }
+}

@@ -1,0 +1,12 @@
+//! MI20 through its C interface. What needs a process of its own is in capi_tests/.
+
+// Links the library, whose C functions `client` declares.
+use harrow as _;
+
+mod client;
+mod controls;
+mod garbage;
+mod hard_inputs;
+mod matrices;
+mod matrix;
+mod memory;
