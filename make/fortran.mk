@@ -29,3 +29,11 @@ $(BUILD)/fortran/%.o: fortran/%.f90 $(wildcard fortran/*.inc)
 
 $(BUILD)/fortran/%.o: fortran/%.F90 $(wildcard fortran/*.inc)
 	$(COMPILE_FORTRAN)
+
+# Which modules each file uses.
+objects = $(patsubst %,$(BUILD)/fortran/%.o,$(1))
+precisions = $(call objects,$(addsuffix _double,$(1)) $(addsuffix _single,$(1)))
+$(call precisions,hsl_zd11): $(call objects,harrow_hsl_text)
+$(call precisions,harrow_hsl_bridge): $(call precisions,hsl_zd11 harrow_mi20_c)
+$(call precisions,hsl_mc65): $(call precisions,harrow_hsl_bridge) $(call objects,harrow_hsl_codes)
+$(call precisions,hsl_mi20): $(call precisions,hsl_mc65)
