@@ -52,6 +52,8 @@ pub(super) struct Run {
     pub residual: f64,
     /// The estimate at which the run ends.
     pub target: f64,
+    /// The iteration at which it ends even so, or zero.
+    pub deadline: usize,
     /// The larger of ‖b‖₂ and the first residual.
     pub scale: f64,
     /// The method works on r / unit, which keeps its inner products in range. A power of two.
@@ -75,7 +77,22 @@ pub(super) struct Best {
 impl Run {
     pub fn is_over(&self, settings: &Settings) -> bool {
         let enough = self.residual <= self.target || self.iterations >= settings.max_iterations;
-        enough || self.stop.is_some()
+        enough || self.stop.is_some() || (1..=self.iterations).contains(&self.deadline)
+    }
+
+    /// Near rounding noise the target may be out of reach, as when the noise lies in A's null space.
+    pub fn set_deadline(&mut self) {
+        if self.deadline == 0 {
+            self.deadline = (self.iterations + self.iterations / 4 + 8).min(i32::MAX as usize);
+        }
+    }
+
+    /// Counts an iteration.
+    pub fn count<T: Real>(&mut self) {
+        self.iterations += 1;
+        if self.is_near_rounding::<T>(self.residual) && !self.is_near_rounding::<T>(self.start) {
+            self.set_deadline();
+        }
     }
 
     /// Ends the solve.
@@ -123,6 +140,11 @@ impl Run {
     /// Whether the residual has grown until b is lost in its rounding.
     pub fn has_diverged<T: Real>(&self) -> bool {
         self.residual * T::EPSILON.to_f64() > self.scale
+    }
+
+    /// Whether `residual` is within a modest factor of b's rounding errors.
+    pub fn is_near_rounding<T: Real>(&self, residual: f64) -> bool {
+        residual <= 64.0 * T::EPSILON.to_f64() * self.scale
     }
 
     /// The rises of the residual at which the best x is copied, and at which it is preferred to the
@@ -183,6 +205,7 @@ impl Run {
         if keeps_b {
             tape.reals([&mut self.start, &mut self.best.lowest, &mut self.best.kept]);
             tape.flag(&mut self.best.copied);
+            tape.count(&mut self.deadline);
         }
     }
 }

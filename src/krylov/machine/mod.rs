@@ -47,8 +47,8 @@ pub(crate) struct Machine {
     run: Run,
     /// The residual that counts as success.
     threshold: f64,
-    /// Whether the last run halved the true residual.
-    gained: bool,
+    /// Whether another run is worth trying even if the residual proves to be rounding noise.
+    hopeful: bool,
     /// Whether this run, or the next, aims no lower than the rounding noise that has been found.
     polishing: bool,
     /// What is remembered of b when there is no room for it.
@@ -62,7 +62,7 @@ impl Machine {
             method: State::new(settings.method),
             run: Run::default(),
             threshold: 0.0,
-            gained: false,
+            hopeful: false,
             polishing: false,
             sketch: [0.0; 3],
         }
@@ -104,8 +104,8 @@ impl Machine {
                     Step::Apply(operation) => Request::Apply(operation),
                     Step::Next => continue,
                     Step::Iterated => {
-                        (self.run.iterations, self.stage) =
-                            (self.run.iterations + 1, Stage::Paused);
+                        self.run.count::<T>();
+                        self.stage = Stage::Paused;
                         v.scale(R, self.unit_on_show(settings));
                         Request::Iterated
                     }
@@ -131,7 +131,7 @@ impl Machine {
         let stages =
             [Start, FirstResidual, BeginRun, Running, Paused, Residual, Noise, Gap, Finished];
         tape.choice(&mut self.stage, &stages);
-        tape.flag(&mut self.gained);
+        tape.flag(&mut self.hopeful);
         tape.flag(&mut self.polishing);
         tape.reals([&mut self.threshold]);
         if !keeps_b {
@@ -183,11 +183,17 @@ impl Machine {
     fn begin_run<T: Real>(&mut self, settings: &Settings, v: &mut Vectors<T>) {
         let start = self.run.residual;
         let margin = if settings.margin || settings.preconditions_left() { 0.1 } else { 1.0 };
-        // No recurrence says anything true of a residual below its own first rounding errors.
-        let target = (margin * self.threshold).max(4.0 * T::EPSILON.to_f64() * start);
+        // A recurrence says nothing true of a residual below its own first rounding errors, and
+        // needs checking when it comes down to those of b.
+        let (own, of_b) = (4.0 * T::EPSILON.to_f64() * start, T::EPSILON.to_f64() * self.run.scale);
+        let noise = if start > 16.0 * of_b { own.max(of_b) } else { own };
+        let target = (margin * self.threshold).max(noise);
         let polished = (target / 2.0).max(self.run.target).min(start / 2.0);
         self.run.target = if self.polishing { polished } else { target };
-        (self.run.start, self.run.unit) = (start, unit_for::<T>(start));
+        (self.run.start, self.run.unit, self.run.deadline) = (start, unit_for::<T>(start), 0);
+        if self.polishing {
+            self.run.set_deadline();
+        }
         v.scale(R, 1.0 / self.run.unit);
         self.method = State::new(settings.method);
         self.stage = Stage::Running;

@@ -28,7 +28,7 @@ impl Machine {
         }
         // A guess may be exact but for rounding, and then no iteration can do what is asked.
         let exact = residual <= 16.0 * T::EPSILON.to_f64() * b_norm;
-        if exact && self.threshold < residual / 64.0 && !settings.caller_tests {
+        if exact && self.is_far_from_success() && !settings.caller_tests {
             return self.ask_for_noise(v);
         }
         Ok(self.proceed(settings))
@@ -60,17 +60,23 @@ impl Machine {
         let best = &mut self.run.best;
         best.lowest = best.kept.min(residual);
 
-        let lied = residual > 2.0 * estimate || estimate <= 4.0 * T::EPSILON.to_f64() * before;
+        let lied = residual > 2.0 * estimate;
+        let deep = estimate < before && self.run.is_near_rounding::<T>(estimate);
         let polished = std::mem::take(&mut self.polishing);
         let suspect = match self.run.stop {
-            None => lied || polished || residual >= before,
+            None => lied || deep || polished || residual >= before,
             Some(stop) => matches!(stop, Stop::Breakdown(_) | Stop::Diverged | Stop::Stagnated),
         };
         if suspect && self.is_small::<T>(residual) && !settings.caller_tests {
-            self.gained = !failed && residual < before / 2.0;
+            self.hopeful = !failed && residual < before / 2.0 && !self.is_far_from_success();
             return self.ask_for_noise(v);
         }
         Ok(self.proceed(settings))
+    }
+
+    /// Whether a residual that is rounding noise has no hope of being polished to the tolerance.
+    fn is_far_from_success(&self) -> bool {
+        self.threshold < self.run.residual / 64.0
     }
 
     /// Whether a residual can pass for a solution's. Any residual is rounding noise beside a large
@@ -93,7 +99,7 @@ impl Machine {
         let share = fused::squares_within(v.get(R), allowance, v.get(OUTPUT), self.run.residual);
         let share = v.sum(share);
         (self.polishing, self.run.target) = (true, share.sqrt() * self.run.residual / 16.0);
-        if share >= 0.5 && !self.gained {
+        if share >= 0.5 && !self.hopeful {
             self.conclude(Stop::Rounding)
         } else {
             self.proceed(settings)
