@@ -113,10 +113,13 @@ impl Machine {
         v: &mut Vectors<T>,
     ) -> Request {
         v.scale(R, self.run.unit);
+        let underflows = self.run.residual < (T::MIN_POSITIVE / T::EPSILON).to_f64();
         if !v.norm(v.x).is_finite() {
             self.run.fall_back(settings, v);
             self.run.residual = f64::NAN;
             self.conclude(Stop::NotFinite)
+        } else if settings.caller_tests && underflows {
+            self.conclude(Stop::Converged)
         } else if self.run.residual <= self.threshold {
             self.multiply(Stage::Gap, X, OUTPUT)
         } else {
@@ -135,7 +138,7 @@ impl Machine {
         // This is √3 times the likeliest value, to be on the safe side.
         let gap = differences.fold(0.0, f64::hypot);
         let residual = self.run.residual.hypot(gap);
-        if residual <= self.threshold || settings.caller_tests {
+        if residual <= self.threshold {
             return self.conclude(Stop::Converged);
         } else if gap < 0.9 * self.threshold {
             (self.polishing, self.run.target) = (true, 0.0);
