@@ -4,14 +4,16 @@ use std::io::{self, Read};
 
 use super::error::Cause;
 
-const PACKED: [(&[u8], &str); 7] = [
-    (b"\x1f\x8b", "gzip"),
-    (b"BZh", "bzip2"),
-    (b"\xfd7zX", "xz"),
-    (b"\x28\xb5\x2f\xfd", "zstd"),
-    (b"PK\x03\x04", "zip"),
-    (b"\x89HDF", "HDF5"),
-    (b"MATL", "MATLAB"),
+/// Files that are not text, by a mark and its place.
+const PACKED: [(&[u8], usize, &str); 8] = [
+    (b"ustar", 257, "tar"),
+    (b"\x1f\x8b", 0, "gzip"),
+    (b"BZh", 0, "bzip2"),
+    (b"\xfd7zX", 0, "xz"),
+    (b"\x28\xb5\x2f\xfd", 0, "zstd"),
+    (b"PK\x03\x04", 0, "zip"),
+    (b"\x89HDF", 0, "HDF5"),
+    (b"MATL", 0, "MATLAB"),
 ];
 
 pub(super) struct Decoder<'a> {
@@ -27,14 +29,17 @@ impl<'a> Decoder<'a> {
     /// Finds the encoding from a byte-order mark, or from the zeros around the first character.
     pub fn new(source: &'a mut dyn Read) -> Result<Self, Cause> {
         let mut pending = Vec::new();
-        source.take(4).read_to_end(&mut pending)?;
-        if let Some((_, kind)) = PACKED.iter().find(|(magic, _)| pending.starts_with(magic)) {
+        source.take(512).read_to_end(&mut pending)?;
+        let has = |mark: &[u8], at| {
+            pending.get(at..at + mark.len()) == Some(mark) && !pending.starts_with(b"%")
+        };
+        if let Some((.., kind)) = PACKED.iter().find(|&&(mark, at, _)| has(mark, at)) {
             return Err(Cause::Packed(kind));
         }
         let (width, big_endian, mark) = match pending[..] {
             [0xef, 0xbb, 0xbf, ..] => (1, false, 3),
-            [0xff, 0xfe, 0, 0] => (4, false, 4),
-            [0, 0, 0xfe, 0xff] => (4, true, 4),
+            [0xff, 0xfe, 0, 0, ..] => (4, false, 4),
+            [0, 0, 0xfe, 0xff, ..] => (4, true, 4),
             [0xff, 0xfe, ..] => (2, false, 2),
             [0xfe, 0xff, ..] => (2, true, 2),
             [1..=127, 0, ..] => (2, false, 0),
@@ -49,8 +54,9 @@ impl<'a> Decoder<'a> {
     pub fn read(&mut self, text: &mut Vec<u8>, limit: usize) -> io::Result<bool> {
         let mut source = self.source.take((limit - self.pending.len()) as u64);
         if self.width == 1 {
+            let before = text.len();
             text.append(&mut self.pending);
-            return Ok(source.read_to_end(text)? > 0);
+            return source.read_to_end(text).map(|_| text.len() > before);
         }
         let more = source.read_to_end(&mut self.pending)? > 0;
         let append = |code: u32, byte: &u8| code << 8 | u32::from(*byte);

@@ -93,8 +93,15 @@ fn coordinate_entry(scanner: &mut Scanner, header: &Header) -> Result<Entry, Cau
     Ok(Entry { row, column, value })
 }
 
-#[inline]
+#[inline(always)]
 fn index(scanner: &mut Scanner, what: &'static str, limit: usize) -> Result<u32, Cause> {
+    match scanner.short_index(limit) {
+        Some(index) => Ok(index as u32 - 1),
+        None => any_index(scanner, what, limit),
+    }
+}
+
+fn any_index(scanner: &mut Scanner, what: &'static str, limit: usize) -> Result<u32, Cause> {
     let Some(word) = scanner.word() else { return Err(Cause::Missing(what)) };
     match number::whole(word, what)? {
         0 => Err(Cause::ZeroIndex(what)),

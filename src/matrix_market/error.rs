@@ -16,6 +16,11 @@ impl Error {
     pub fn line(&self) -> Option<u64> {
         self.line
     }
+
+    /// Whether memory ran out, which is no fault of the file.
+    pub fn is_out_of_memory(&self) -> bool {
+        matches!(self.cause, Cause::OutOfMemory(_))
+    }
 }
 
 impl fmt::Display for Error {

@@ -8,6 +8,8 @@ use crate::kernels::memory;
 
 const PIECE: usize = 1 << 18;
 const LONGEST_LINE: usize = 1 << 28;
+/// A 1 in each byte, for working on eight bytes at once.
+const ONES: u64 = u64::MAX / 255;
 
 pub(super) struct Scanner<'a> {
     decoder: Decoder<'a>,
@@ -80,17 +82,45 @@ impl Scanner<'_> {
     }
 
     /// The next word of this line, unless the line ends or a comment starts.
-    #[inline]
+    #[inline(always)]
     pub fn word(&mut self) -> Option<&[u8]> {
-        let text = &self.text[..self.whole];
-        self.at += text[self.at..].iter().take_while(|&&byte| is_space(byte)).count();
-        let rest = &text[self.at..];
+        self.skip_spaces();
+        let rest = &self.text[self.at..self.whole];
         if rest.first().is_none_or(|&byte| ends_line(byte) || starts_comment(byte)) {
             return None;
         }
         let len = word_length(rest);
         self.at += len;
         Some(&rest[..len])
+    }
+
+    /// Takes the next word if it is a number from 1 to `limit` in up to seven plain digits. Nearly
+    /// every index is, and all its digits can be converted at once.
+    #[inline(always)]
+    pub fn short_index(&mut self, limit: usize) -> Option<usize> {
+        self.skip_spaces();
+        let bytes: [u8; 8] = *self.text[self.at..self.whole].first_chunk()?;
+        let digits = u64::from_le_bytes(bytes) ^ (ONES * u64::from(b'0'));
+        let above_nine = (digits | digits.wrapping_add(ONES * (0x80 - 10))) & (ONES * 0x80);
+        let len = above_nine.trailing_zeros() as usize / 8;
+        if len == 0 || !is_space(*bytes.get(len)?) {
+            return None;
+        }
+        // Neighbouring digits join into pairs, fours and at last all eight.
+        let ones = digits << (64 - 8 * len);
+        let pairs = (ones * 10 + (ones >> 8)) & 0x00ff_00ff_00ff_00ff;
+        let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+        let index = ((fours & 0xffff) * 10_000 + (fours >> 32)) as usize;
+        (1..=limit).contains(&index).then(|| {
+            self.at += len + 1;
+            index
+        })
+    }
+
+    #[inline(always)]
+    fn skip_spaces(&mut self) {
+        self.at +=
+            self.text[self.at..self.whole].iter().take_while(|&&byte| is_space(byte)).count();
     }
 
     /// Reads on to the end of a line at least, and says whether anything was left.
@@ -134,9 +164,8 @@ pub(super) fn starts_comment(byte: u8) -> bool {
     matches!(byte, b'%' | b'#')
 }
 
-#[inline]
+#[inline(always)]
 fn word_length(text: &[u8]) -> usize {
-    const ONES: u64 = u64::MAX / 255;
     let mut len = 0;
     // Eight bytes at a time, up to the first that is a space or a control character.
     while let Some(&bytes) = text[len..].first_chunk() {

@@ -132,6 +132,14 @@ fn lines_are_counted_across_pieces_of_a_long_file() {
 }
 
 #[test]
+fn indices_of_every_length_are_read() {
+    let rows = [1, 10, 987, 1009, 90_807, 999_999, 1_234_567, 9_999_999, 10_000_000];
+    let lines: String = rows.iter().map(|row| format!("{row}\t01 {row}\n")).collect();
+    let x = read_columns(format!("{BANNER}10000000 1 9\n{lines}").as_bytes(), 10_000_000).unwrap();
+    assert!(rows.iter().all(|&row| x[row - 1] == row as f64));
+}
+
+#[test]
 fn vectors_come_in_every_form() {
     for file in [
         "1.5\n0\n-2\n".into(),
