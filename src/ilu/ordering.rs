@@ -1,24 +1,13 @@
 //! Symmetric orderings that make an incomplete factorization more accurate for its size.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::sparse::SymbolicSparseColMatRef;
-use faer::sparse::linalg::amd;
-
+use crate::direct;
 use crate::kernels::{OutOfMemory, Pattern, memory};
 use crate::sparse::transpose;
 
 /// The approximate minimum degree order of A + Aᵀ.
 pub(super) fn minimum_degree(a: &Pattern) -> Result<Vec<u32>, OutOfMemory> {
-    let n = a.rows();
-    let columns = memory::collect(a.columns().iter().map(|&j| j as usize))?;
-    let pattern = SymbolicSparseColMatRef::new_unsorted_checked(n, n, a.offsets(), None, &columns);
-    let request = amd::order_maybe_unsorted_scratch::<usize>(n, columns.len());
-    let failure = OutOfMemory { bytes: request.size_bytes() };
-    let mut scratch = MemBuffer::try_new(request).map_err(|_| failure)?;
-    let (inverse, stack) = (&mut memory::zeroed(n)?, MemStack::new(&mut scratch));
-    let mut order = memory::zeroed(n)?;
-    amd::order_maybe_unsorted(&mut order, inverse, pattern, amd::Control::default(), stack)
-        .map_err(|_| failure)?;
+    let mut order = memory::zeroed(a.rows())?;
+    direct::minimum_degree(a, &mut order)?;
     memory::collect(order.iter().map(|&i| i as u32))
 }
 
