@@ -109,7 +109,7 @@ pub(crate) fn solve<T: Real, S: System<T>>(
     }
 }
 
-fn apply<T: Real, S: System<T>>(
+pub(super) fn apply<T: Real, S: System<T>>(
     system: &mut S,
     operation: Operation,
     v: &mut Vectors<T>,

@@ -135,3 +135,34 @@ fn a_solve_can_be_cancelled_or_given_up() {
     let outcome = Model::<f64>::new(&shift).solve(&settings, &shift[0]).0;
     assert_eq!((outcome.stop, outcome.iterations), (Stop::Stagnated, 12));
 }
+
+#[test]
+fn the_tape_holds_all_that_a_machine_knows() {
+    let (mut model, b) = (Model::<f64>::new(&definite(6)), Random::new(9).vector(36));
+    for settings in every_setting(0.0, 900) {
+        let (outcome, expected) = model.solve(&settings, &b);
+        let (mut x, mut columns, mut spare, mut table) = (vec![0.0; 36], vec![], vec![], vec![]);
+        let mut v = Vectors {
+            b: Some(&b),
+            x: &mut x,
+            columns: Columns::Owned(&mut columns),
+            spare: Some(Columns::Owned(&mut spare)),
+            table: Table::Owned(&mut table),
+            ranks: &Alone,
+        };
+        let mut machine = Machine::new(&settings);
+        let stop = loop {
+            match machine.step(&settings, &mut v).unwrap() {
+                Request::Apply(operation) => driver::apply(&mut model, operation, &mut v).unwrap(),
+                Request::Finished(stop) => break stop,
+                Request::Iterated | Request::Checked => {}
+            }
+            let mut tape = Tape::blank(64);
+            machine.transcribe(&mut tape, true);
+            tape.rewind();
+            machine = Machine::new(&settings);
+            machine.transcribe(&mut tape, true);
+        };
+        assert_eq!((stop, machine.iterations(), x), (outcome.stop, outcome.iterations, expected));
+    }
+}
