@@ -1,1 +1,20 @@
-//! The functions of `harrow.h`.
+//! `harrow.h`.
+//!
+//! Every export has one safety contract, which the header's opening comment and the manual state:
+//! each pointer is null, or valid for the length that the other arguments give.
+#![allow(clippy::missing_safety_doc)]
+
+mod arguments;
+mod constants;
+mod handle;
+
+// The header lists the functions in this order.
+mod lifetime;
+mod message;
+mod setup;
+mod solve;
+
+mod reports;
+
+mod factors;
+mod hints;

@@ -1,0 +1,150 @@
+//! Solving, and applying the preconditioner alone.
+
+use std::borrow::Cow;
+use std::ffi::c_int;
+use std::ops::ControlFlow;
+
+use super::arguments::{input, output, size};
+use super::handle::{Handle, Precision};
+use super::message::{answer, answer_in_full};
+use crate::capi::pointer;
+use crate::kernels::memory;
+use crate::{Error, Progress, Real, Solver};
+
+/// b, copied if x overlaps it, and x.
+///
+/// # Safety
+/// Each is null, or holds `count` vectors of the solver's order.
+unsafe fn vectors<'a, T: Real>(
+    solver: &Solver<T>,
+    (count, b, x): (i64, *const T, *mut T),
+) -> Result<(Cow<'a, [T]>, &'a mut [T]), Error> {
+    let len = solver.order().saturating_mul(size("count", count)?);
+    // SAFETY: the caller vouches for the length.
+    let given = unsafe { input("b", b, len) }?;
+    let overlaps = !x.is_null() && pointer::overlap(b, len, x, len);
+    let b = if overlaps { Cow::Owned(memory::copied(given)?) } else { Cow::Borrowed(given) };
+    // SAFETY: the caller vouches for the length, and no reference to b's memory remains if x shares it.
+    Ok((b, unsafe { output("x", x, len) }?))
+}
+
+/// # Safety
+/// The contract of every export.
+unsafe fn solve<T: Precision>(solver: *const Handle, arrays: (i64, *const T, *mut T)) -> c_int {
+    answer_in_full(|mode| {
+        // SAFETY: the caller vouches for it.
+        let handle = unsafe { Handle::shared(solver) }?;
+        let (callback, data) = handle.progress;
+        let progress = |Progress { column, iteration, relative_residual }| {
+            let verdict = callback.map_or(0, |callback| {
+                // SAFETY: the host registered this function for this data.
+                mode.as_host(|| unsafe {
+                    callback(data, column as i64, iteration as i64, relative_residual)
+                })
+            });
+            if verdict == 0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        };
+        let solved = handle.solver::<T>().and_then(|solver| {
+            // SAFETY: the caller vouches for them.
+            let (b, x) = unsafe { vectors(solver, arrays) }?;
+            solver.solve_with_progress(&b, x, progress)
+        });
+        let (answer, report) = match solved {
+            Ok(report) => ((report.status, report.verdict()), Some(report)),
+            Err(error) => ((error.status(), error.to_string()), error.into_report()),
+        };
+        *handle.report() = report;
+        Ok(answer)
+    })
+}
+
+type Application<T> = fn(&Solver<T>, &[T], &mut [T]) -> Result<(), Error>;
+
+/// # Safety
+/// The contract of every export.
+unsafe fn apply<T: Precision>(
+    solver: *const Handle,
+    arrays: (i64, *const T, *mut T),
+    application: Application<T>,
+) -> c_int {
+    answer(|| {
+        // SAFETY: the caller vouches for it.
+        let solver = unsafe { Handle::shared(solver) }?.solver::<T>()?;
+        // SAFETY: the caller vouches for them.
+        let (b, x) = unsafe { vectors(solver, arrays) }?;
+        application(solver, &b, x)
+    })
+}
+
+/// Solves Ax = b for `count` right-hand sides, stored one after another. `x` may be `b`. The status
+/// is that of the one that went worst.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn harrow_solve_d(
+    solver: *const Handle,
+    count: i64,
+    b: *const f64,
+    x: *mut f64,
+) -> c_int {
+    // SAFETY: the contract of every export.
+    unsafe { solve(solver, (count, b, x)) }
+}
+
+/// As `harrow_solve_d`, in single precision.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn harrow_solve_s(
+    solver: *const Handle,
+    count: i64,
+    b: *const f32,
+    x: *mut f32,
+) -> c_int {
+    // SAFETY: the contract of every export.
+    unsafe { solve(solver, (count, b, x)) }
+}
+
+/// Applies the preconditioner M alone: solves Mx = b for `count` vectors. `x` may be `b`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn harrow_apply_d(
+    solver: *const Handle,
+    count: i64,
+    b: *const f64,
+    x: *mut f64,
+) -> c_int {
+    // SAFETY: the contract of every export.
+    unsafe { apply(solver, (count, b, x), Solver::apply) }
+}
+
+/// As `harrow_apply_d`, in single precision.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn harrow_apply_s(
+    solver: *const Handle,
+    count: i64,
+    b: *const f32,
+    x: *mut f32,
+) -> c_int {
+    // SAFETY: the contract of every export.
+    unsafe { apply(solver, (count, b, x), Solver::apply) }
+}
+
+/// As `harrow_apply_d`, with the transpose of M. Multigrid has one only if it is symmetric.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn harrow_apply_transposed_d(
+    solver: *const Handle,
+    count: i64,
+    b: *const f64,
+    x: *mut f64,
+) -> c_int {
+    // SAFETY: the contract of every export.
+    unsafe { apply(solver, (count, b, x), Solver::apply_transposed) }
+}
+
+/// As `harrow_apply_transposed_d`, in single precision.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn harrow_apply_transposed_s(
+    solver: *const Handle,
+    count: i64,
+    b: *const f32,
+    x: *mut f32,
+) -> c_int {
+    // SAFETY: the contract of every export.
+    unsafe { apply(solver, (count, b, x), Solver::apply_transposed) }
+}
