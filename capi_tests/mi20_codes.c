@@ -95,6 +95,9 @@ static void control_errors(void) {
     SOLVE(g.solve_control.abs_tol = NAN, -901, "abs_tol");
     SOLVE(g.solve_control.rel_tol = NAN, -901, "rel_tol");
     SOLVE(g.solve_control.breakdown_tol = INFINITY, -901, "breakdown_tol");
+    setenv("HARROW_OPTIONS", "colour=red", 1);
+    grid_setup(&g), expect(-903, "colour");
+    unsetenv("HARROW_OPTIONS");
 }
 
 static void setup_two_by_two(double diagonal, double other) {

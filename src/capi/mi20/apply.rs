@@ -6,6 +6,7 @@ use std::sync::PoisonError;
 use super::flags::{Failure, Flag};
 use super::keep::Solver;
 use super::messages::Messages;
+use super::preconditioner::Preconditioner;
 use super::types::{Control, Info, SolveControl, saturated};
 use crate::amg::Cycle;
 use crate::capi::pointer;
@@ -82,7 +83,7 @@ impl<T: Real> Solver<T> {
         *info = self.sizes;
         let cycle = control.cycle()?;
         let (asked, built) = (control.levels, info.clevels);
-        if asked > built {
+        if asked > built && matches!(self.preconditioner, Preconditioner::Hsl(_)) {
             let cause = format_args!("levels is {asked}, but there are only {built} coarse levels");
             messages.warning(Flag::TooManyLevels, cause);
         }

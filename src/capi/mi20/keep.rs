@@ -58,7 +58,7 @@ impl<T: Real> Solver<T> {
         let threads = if a.entry_count() < SMALL { Some(1) } else { choice.threads() };
         let preconditioner = threads::with_count(threads, || choice.build(&a, control, messages))?;
 
-        let levels = preconditioner.sizes()?;
+        let levels = preconditioner.sizes(&a)?;
         print_levels(&levels, messages);
         let Size { rows, entries } = levels[levels.len() - 1];
         info.clevels = saturated(levels.len() - 1);

@@ -7,15 +7,21 @@ use super::messages::Messages;
 use super::types::{Control, saturated};
 use crate::amg::{CoarseSolver, Cycle, CycleError, Ending, Hierarchy, Setup, SetupError, Size};
 use crate::kernels::{Csr, OutOfMemory, Real, Split, memory};
+use crate::solver::{self, Options, Status};
 use crate::{direct, sparse};
+
+const VARIABLE: &str = "HARROW_OPTIONS";
 
 /// What a set-up is asked to build.
 pub(super) struct Choice {
     setup: Setup,
+    options: Option<Options>,
 }
 
+#[allow(clippy::large_enum_variant, reason = "a keep holds one")]
 pub(super) enum Preconditioner<T: Real> {
     Hsl(Hierarchy<T>),
+    Native(solver::Preconditioner<T>),
 }
 
 /// How far Fortran's `control%ma48` takes the coarsest level's LU.
@@ -30,11 +36,15 @@ pub(super) enum Stage {
 
 impl Choice {
     pub fn new<T: Real>(control: &Control<T>) -> Result<Self, Failure> {
-        Ok(Self { setup: control.setup()? })
+        let setup = control.setup()?;
+        let text = std::env::var_os(VARIABLE).unwrap_or_default();
+        let text = text.to_string_lossy();
+        let options = (!text.trim().is_empty()).then(|| text.parse()).transpose();
+        Ok(Self { setup, options: options.map_err(native_failure)? })
     }
 
     pub fn threads(&self) -> Option<usize> {
-        None
+        self.options.and_then(|options| options.threads())
     }
 
     pub fn build<T: Real>(
@@ -43,6 +53,11 @@ impl Choice {
         control: &Control<T>,
         messages: &Messages,
     ) -> Result<Preconditioner<T>, Failure> {
+        if let Some(options) = self.options.filter(|options| !options.is_hsl()) {
+            messages.diagnostic(format_args!("{VARIABLE} chooses the preconditioner"));
+            let native = solver::Preconditioner::fixed(a, &options).map_err(native_failure)?;
+            return Ok(Preconditioner::Native(native));
+        }
         if control.st_method == 1 && !sparse::properties(a).symmetric_pattern {
             messages.warning(
                 Flag::StMethodChanged,
@@ -104,11 +119,26 @@ fn cycle_failure(error: CycleError, cycle: &Cycle) -> Failure {
     }
 }
 
+fn native_failure(error: solver::Error) -> Failure {
+    let cause = format_args!("{VARIABLE}: {error}");
+    match error.status() {
+        Status::OutOfMemory | Status::MemoryLimit => {
+            Failure::out_of_memory(Flag::OutOfMemory, cause)
+        }
+        Status::Internal => Flag::InternalFault.because(cause),
+        _ => Flag::BadOptions.because(cause),
+    }
+}
+
 impl<T: Real> Preconditioner<T> {
     /// From the finest level to the coarsest.
-    pub fn sizes(&self) -> Result<Vec<Size>, OutOfMemory> {
+    pub fn sizes(&self, a: &Split<T>) -> Result<Vec<Size>, OutOfMemory> {
         match self {
             Self::Hsl(hierarchy) => memory::collect(hierarchy.sizes()),
+            Self::Native(native) => match native.multigrid() {
+                Some(multigrid) => memory::collect(multigrid.sizes()),
+                None => memory::copied(&[Size { rows: a.rows(), entries: a.entry_count() }]),
+            },
         }
     }
 
@@ -117,12 +147,20 @@ impl<T: Real> Preconditioner<T> {
         match self {
             Self::Hsl(hierarchy) if interpolation => hierarchy.prolongation(level - 1),
             Self::Hsl(hierarchy) => hierarchy.matrix(level),
+            Self::Native(native) => {
+                let multigrid = native.multigrid().expect("only multigrid has coarse levels");
+                if interpolation {
+                    multigrid.prolongation(level - 1)
+                } else {
+                    multigrid.matrix(level)
+                }
+            }
         }
     }
 
     /// Returns the coarsest matrix's order and rank, or zero for what `stage` does not find.
     pub fn factor(&self, cycle: &Cycle, stage: Stage) -> Result<[usize; 2], Failure> {
-        let Self::Hsl(hierarchy) = self;
+        let Self::Hsl(hierarchy) = self else { return Ok([0, 0]) };
         let order = hierarchy
             .sizes()
             .take(cycle.levels.saturating_add(1))
@@ -136,12 +174,13 @@ impl<T: Real> Preconditioner<T> {
         ranks.map_err(|error| cycle_failure(error, cycle))
     }
 
-    /// x = Mz.
+    /// x = Mz. A native preconditioner has a cycle of its own.
     pub fn apply(&self, cycle: &Cycle, z: &[T], x: &mut [T]) -> Result<(), Failure> {
         match self {
             Self::Hsl(hierarchy) => {
                 hierarchy.apply(cycle, z, x).map_err(|error| cycle_failure(error, cycle))
             }
+            Self::Native(native) => native.apply(z, x).map_err(native_failure),
         }
     }
 }
