@@ -2,5 +2,6 @@
 
 mod headers;
 mod library;
+mod manual;
 mod programs;
 mod toolchain;
