@@ -24,14 +24,15 @@ link_versions = ln -sf $(2).so.$(VERSION) $(1)/$(2).so.$(MAJOR) && ln -sf $(2).s
 
 .PHONY: all lib headers example deps test test-valgrind test-matrices test-matrices-mi20 bench clean help
 .DELETE_ON_ERROR:
-# Cargo is parallel already, and `make deps test` must run in that order.
+# Cargo is parallel already. Fortran modules, and `make deps test`, must go in order.
 .NOTPARALLEL:
 
 all: lib ## build the libraries, the Fortran modules and the command
 
-lib: ## build the C library into build/lib, and the command
+lib: ## build the C library into build/lib, and the command into build/bin
 	$(CARGO_BUILD)
-	@mkdir -p $(BUILD)/lib
+	@mkdir -p $(BUILD)/lib $(BUILD)/bin
+	@install -C $(CARGO_OUT)/harrow $(BUILD)/bin
 	@install -C $(CARGO_OUT)/libharrow.so $(BUILD)/lib/libharrow.so.$(VERSION)
 	@install -C -m 644 $(CARGO_OUT)/libharrow.a $(BUILD)/lib
 	@$(call link_versions,$(BUILD)/lib,libharrow)

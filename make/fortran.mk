@@ -6,7 +6,9 @@ endif
 FFLAGS ?= -O2
 HAVE_FORTRAN := $(if $(FC),$(shell command -v $(firstword $(FC))))
 
-FORTRAN_SOURCES = $(wildcard fortran/*.f90 fortran/*.F90)
+# order.txt puts each module after those that it uses.
+FORTRAN_ORDERED := $(addprefix fortran/,$(shell cat fortran/order.txt))
+FORTRAN_SOURCES = $(FORTRAN_ORDERED) $(filter-out $(FORTRAN_ORDERED),$(wildcard fortran/*.f90 fortran/*.F90))
 FORTRAN_OBJECTS = $(patsubst fortran/%,$(BUILD)/fortran/%.o,$(basename $(FORTRAN_SOURCES)))
 # Compilers disagree on the flag that places module files, but all default to the current folder.
 COMPILE_FORTRAN = mkdir -p $(@D) && cd $(@D) && $(FC) $(FFLAGS) -fPIC -c "$(abspath $<)"
@@ -24,16 +26,8 @@ $(BUILD)/lib/libharrow_fortran.a: $(FORTRAN_OBJECTS)
 	@mkdir -p $(@D) $(BUILD)/fortran && rm -f $@
 	$(AR) rcs $@ $^
 
-$(BUILD)/fortran/%.o: fortran/%.f90 $(wildcard fortran/*.inc)
+$(BUILD)/fortran/%.o: fortran/%.f90 $(wildcard fortran/*.*)
 	$(COMPILE_FORTRAN)
 
-$(BUILD)/fortran/%.o: fortran/%.F90 $(wildcard fortran/*.inc)
+$(BUILD)/fortran/%.o: fortran/%.F90 $(wildcard fortran/*.*)
 	$(COMPILE_FORTRAN)
-
-# Which modules each file uses.
-objects = $(patsubst %,$(BUILD)/fortran/%.o,$(1))
-precisions = $(call objects,$(addsuffix _double,$(1)) $(addsuffix _single,$(1)))
-$(call precisions,hsl_zd11): $(call objects,harrow_hsl_text)
-$(call precisions,harrow_hsl_bridge): $(call precisions,hsl_zd11 harrow_mi20_c)
-$(call precisions,hsl_mc65): $(call precisions,harrow_hsl_bridge) $(call objects,harrow_hsl_codes)
-$(call precisions,hsl_mi20): $(call precisions,hsl_mc65)
