@@ -66,7 +66,7 @@ impl<'a> Decoder<'a> {
                 false => unit.iter().rfold(0, append),
             };
             // Other characters belong in comments, where they do not matter.
-            if code < 128 { code as u8 } else { b'?' }
+            if code < 128 { code as u8 } else { u8::MAX }
         }));
         self.pending.drain(..self.pending.len() / self.width * self.width);
         if !more && !self.pending.is_empty() {

@@ -44,13 +44,24 @@ pub(super) fn read(scanner: &mut Scanner, header: &Header) -> Result<Vec<Entry>,
 pub(super) fn read_plain(scanner: &mut Scanner, len: usize) -> Result<Vec<f64>, Cause> {
     let mut values = Vec::new();
     while scanner.find_data()? {
-        memory::push(&mut values, value(scanner)?)?;
+        let cell = scanner.word().unwrap_or_default();
+        memory::push(&mut values, number::real(undressed(cell))?)?;
     }
     if values.len() != len {
         scanner.forget_line();
         return Err(Cause::WrongLength { found: values.len(), needed: len });
     }
     Ok(values)
+}
+
+/// Spreadsheets may quote a cell, and end it with a separator.
+fn undressed(cell: &[u8]) -> &[u8] {
+    match cell {
+        [b'"', inner @ .., b'"']
+        | [b'"', inner @ .., b'"', b',' | b';']
+        | [inner @ .., b',' | b';'] => inner,
+        _ => cell,
+    }
 }
 
 /// An array goes down each column in turn, over the lower triangle alone if it has a symmetry.

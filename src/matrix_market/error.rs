@@ -78,6 +78,8 @@ pub(super) enum Cause {
     Invalid(Quoted, &'static str),
     #[error("{0} has a comma; numbers need a decimal point, and spaces between them")]
     Comma(Quoted),
+    #[error("{0} has a character that is not ASCII, such as a typeset minus sign or space")]
+    NotAscii(Quoted),
     #[error("{0} is not a finite number")]
     NotFinite(Quoted),
     #[error("a skew-symmetric matrix cannot have a nonzero diagonal entry")]

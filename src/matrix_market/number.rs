@@ -11,7 +11,7 @@ pub(super) fn whole(word: &[u8], what: &'static str) -> Result<usize, Cause> {
     // Programs that save a whole table in one format write 1 as 1.000e+00.
     plain.map(Ok).unwrap_or_else(|| match real(word) {
         Ok(value) if value >= 0.0 && value.fract() == 0.0 => Ok(value as usize),
-        Err(comma @ Cause::Comma(_)) => Err(comma),
+        Err(cause @ (Cause::Comma(_) | Cause::NotAscii(_))) => Err(cause),
         _ => Err(Cause::Invalid(word.into(), what)),
     })
 }
@@ -22,6 +22,7 @@ pub(super) fn real(word: &[u8]) -> Result<f64, Cause> {
         Some(value) if value.is_finite() => Ok(value),
         Some(_) => Err(Cause::NotFinite(word.into())),
         None if word.contains(&b',') => Err(Cause::Comma(word.into())),
+        None if !word.is_ascii() => Err(Cause::NotAscii(word.into())),
         None => Err(Cause::Invalid(word.into(), "number")),
     }
 }

@@ -143,6 +143,7 @@ fn indices_of_every_length_are_read() {
 fn vectors_come_in_every_form() {
     for file in [
         "1.5\n0\n-2\n".into(),
+        "\"1.5\"\n0,\n\"-2\";\n".into(),
         "\u{feff}# b\r\n 0.15D+01  0.0\r\n-2".into(),
         of_kind("array real general", "3 1;1.5;0;-2"),
         of_kind("array real general", "1 3;1.5 0 -2"),
@@ -152,6 +153,7 @@ fn vectors_come_in_every_form() {
     }
     for (file, expected) in [
         ("1\n2\n".into(), "the vector has 2 rows, but 3 are needed"),
+        ("1\n\u{2212}2\n3".into(), "line 2: \"\u{2212}2\" has a character that is not ASCII"),
         ("1\n2,5\n3".into(), "line 2: \"2,5\" has a comma"),
         (of_kind("array real general", "4 1;1;2;3;4"), "line 2: the vector has 4 rows"),
         (

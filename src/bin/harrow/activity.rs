@@ -18,20 +18,22 @@ pub struct Activity {
 }
 
 impl Activity {
-    pub fn new(title: String) -> Self {
+    pub fn new(title: &'static str) -> Self {
         Self::start(title, None, "{spinner} {prefix} ({elapsed}) {wide_msg}")
     }
 
     /// For reading a file, of `bytes` if that is known.
-    pub fn reading(title: String, bytes: Option<u64>) -> Self {
+    pub fn reading(name: &str, bytes: Option<u64>) -> Self {
         let template = match bytes {
-            Some(_) => "{spinner} {prefix} {bar:24} {decimal_bytes} of {decimal_total_bytes}",
-            None => "{spinner} {prefix} {decimal_bytes}",
+            Some(_) => "{spinner} {prefix} {bar:24} {percent:>3}% {wide_msg}",
+            None => "{spinner} {prefix} {decimal_bytes} {wide_msg}",
         };
-        Self::start(title, bytes, template)
+        let activity = Self::start("Reading", bytes, template);
+        activity.note(|| format!("of {name}"));
+        activity
     }
 
-    fn start(title: String, length: Option<u64>, template: &str) -> Self {
+    fn start(title: &'static str, length: Option<u64>, template: &str) -> Self {
         let style = ProgressStyle::with_template(template).expect("the templates are valid");
         let bar = ProgressBar::with_draw_target(length, ProgressDrawTarget::hidden());
         let bar = bar.with_style(style).with_prefix(title);

@@ -32,7 +32,7 @@ impl System {
         let start = Instant::now();
         let system = match (&source.gallery, &source.matrix) {
             (Some(name), _) => {
-                let _activity = Activity::new("Generating the problem".into());
+                let _activity = Activity::new("Generating the problem");
                 let problem = gallery::generate(name)?;
                 let gallery::Problem { rhs, block_size, near_null_space, .. } = problem;
                 let plain =
@@ -96,7 +96,7 @@ fn read<R>(
     let name = name_of(path);
     let unreadable = |error| Kind::BadInput.because(format!("cannot read {name}: {error}"));
     let (source, bytes) = open(path).map_err(unreadable)?;
-    let activity = Activity::reading(format!("Reading {name}"), bytes);
+    let activity = Activity::reading(&name, bytes);
     let mut source = unzipped(activity.watch(source)).map_err(unreadable)?;
     parse(&mut source).map_err(|error| {
         let kind = if error.is_out_of_memory() { Kind::Other } else { Kind::BadInput };

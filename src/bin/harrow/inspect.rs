@@ -15,7 +15,7 @@ use crate::text::{Sheet, counted, grouped};
 pub fn run(arguments: &Inspect) -> Result<(), Failure> {
     let system = System::load(&arguments.source)?;
     let summary = {
-        let _activity = Activity::new("Inspecting".into());
+        let _activity = Activity::new("Inspecting");
         system.matrix().inspect()?
     };
     match arguments.json {

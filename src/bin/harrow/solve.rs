@@ -73,11 +73,11 @@ impl Task {
 
     fn solve(&self) -> Result<Solution, Failure> {
         let solver = {
-            let _activity = Activity::new("Setting up".into());
+            let _activity = Activity::new("Setting up");
             let hints = Hints::default().near_null_space(&self.system.near_null_space);
             Solver::with_hints(&self.system.matrix(), &self.options, &hints)?
         };
-        let activity = Activity::new("Solving".into());
+        let activity = Activity::new("Solving");
         let show = |Progress { iteration, relative_residual, .. }| {
             activity.note(|| format!("iteration {iteration}, residual {relative_residual:.1e}"));
             ControlFlow::Continue(())
