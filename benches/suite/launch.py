@@ -5,6 +5,7 @@ import os
 import shlex
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +17,14 @@ ROOT = Path(__file__).resolve().parents[2]
 
 class RunError(Exception):
     """A driver failed, or its answer was not accurate enough."""
+
+
+def processor_time_of_others() -> float:
+    """Seconds that our cores have spent on anything but this program and its children."""
+    cores = {f"cpu{core}" for core in os.sched_getaffinity(0)}
+    lines = [line.split() for line in Path("/proc/stat").read_text(encoding="utf-8").splitlines()]
+    user_nice_and_system = sum(int(n) for line in lines if line[0] in cores for n in line[1:4])
+    return user_nice_and_system / os.sysconf("SC_CLK_TCK") - sum(os.times()[:4])
 
 
 @dataclass(frozen=True)
@@ -30,9 +39,12 @@ class Launcher:
         command = self._command(problem, solver, tuning)
         if self.verbose:
             print(shlex.join(command), file=sys.stderr)
+        start, others_before = time.monotonic(), processor_time_of_others()
         with ThreadPoolExecutor(solver.copies) as pool:
-            copies = pool.map(self._execute, [command] * solver.copies)
-            return max(copies, key=lambda figures: figures["seconds"])
+            copies = list(pool.map(self._execute, [command] * solver.copies))
+        # The kernel counts in ticks, which are too coarse for a very short run.
+        load = (processor_time_of_others() - others_before) / max(time.monotonic() - start, 0.2)
+        return max(copies, key=lambda figures: figures["seconds"]) | {"other_load": round(load, 2)}
 
     def _files_tool(self, *arguments: object) -> list[str]:
         cargo = ["cargo", "run", "--quiet", "--locked", "--manifest-path", ROOT / "Cargo.toml"]

@@ -23,6 +23,11 @@ class Measurement:
     failure: str = ""
 
 
+def is_disturbed(figures: Figures) -> bool:
+    """MPI ranks wait by spinning, so a busy machine slows hypre most and would flatter us."""
+    return figures.get("other_load", 0) > 0.2
+
+
 def describe_machine() -> str:
     cpu = Path("/proc/cpuinfo").read_text(encoding="utf-8")
     name, family = (re.search(rf"{key}\s*: (.*)", cpu) for key in ("model name", "cpu family"))
@@ -38,6 +43,7 @@ class Results:
         saved = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
         self._measurements = {key: Measurement(**fields) for key, fields in saved.items()}
         self._shown: set[str] = set()
+        self._disturbed: set[str] = set()
 
     def begin(self, problem: Problem, solver: Solver) -> Measurement:
         """Discards any earlier measurement."""
@@ -66,7 +72,10 @@ class Results:
         if measurement.failure or not measurement.runs:
             return defaultdict(lambda: nan)
         self._shown.add(f"{problem} {solver.name}")
-        return min(measurement.runs, key=lambda figures: figures[by])
+        fastest = min(measurement.runs, key=lambda figures: figures[by])
+        if is_disturbed(fastest):
+            self._disturbed.add(f"`{problem} {solver.name}`")
+        return fastest
 
     def provenance(self) -> str:
         """Where the figures that were shown come from, and every failure on record."""
@@ -76,5 +85,7 @@ class Results:
         sittings = len({measurement.started for measurement in shown})
         occasion = "in one run" if sittings == 1 else f"in {sittings} separate runs"
         lines = [f"Measured {occasion} on {machines}; best of {repeats}."] if shown else []
+        if disturbed := sorted(self._disturbed):
+            lines.append(f"- **Other programs took processor time** from: {', '.join(disturbed)}")
         failures = [(key, m.failure) for key, m in self._measurements.items() if m.failure]
         return "\n".join(lines + [f"- `{key}` failed: {why}" for key, why in failures])

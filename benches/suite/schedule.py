@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from .launch import Launcher, RunError
 from .model import Figures, Problem, Solver
-from .results import Measurement, Results
+from .results import Measurement, Results, is_disturbed
 
 
 @dataclass
@@ -42,6 +42,7 @@ class Schedule:
             try:
                 tried[tuning] = self.launcher.run(problem, solver, tuning)
                 outcome = summary(tried[tuning])
+                outcome += " (disturbed)" if is_disturbed(tried[tuning]) else ""
             except RunError as error:
                 outcome = str(error)
             print(f"{problem!s:16} {f'{solver.name} {tuning}':32} {outcome}", file=sys.stderr)
