@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::ladder::{Pace, Rung};
 use super::stage::{Stage, System};
-use super::{Attempt, Error, Progress, Solver};
+use super::{Attempt, Error, Progress, Solver, Status};
 use crate::kernels::{Real, memory};
 use crate::krylov::{self, Outcome, Stop};
 
@@ -42,43 +42,45 @@ impl<T: Real> Climb<'_, '_, T> {
     pub fn run(&mut self, b: &[T], x: &mut [T], guess: bool) -> Result<(Stage<T>, Outcome), Error> {
         let options = &self.solver.options;
         let first = self.solver.stage();
-        let (mut stage, mut guess, mut is_last) = (first.clone(), guess, false);
+        let (mut stage, mut guess) = (first.clone(), guess);
+        // Why no stronger method can be had.
+        let mut obstacle: Option<Error> = None;
         loop {
-            let may_give_up = !is_last && stage.rung.next(Stop::Stagnated, options).is_some();
-            let outcome = self.iterate(&stage, may_give_up, b, x, guess)?;
-            let next = match outcome.stop {
-                Stop::Converged | Stop::Rounding if stage.rung != first.rung => {
-                    self.solver.adopt(&stage);
-                    None
+            let next = |stop| stage.rung.next(stop, options).filter(|_| obstacle.is_none());
+            let outcome = self.iterate(&stage, next(Stop::Stagnated).is_some(), b, x, guess)?;
+            let rung = match outcome.stop {
+                Stop::Converged | Stop::Rounding => {
+                    if stage.rung != first.rung {
+                        self.solver.adopt(&stage);
+                    }
+                    return Ok((stage, outcome));
                 }
-                Stop::Converged | Stop::Rounding | Stop::Cancelled | Stop::IterationLimit => None,
-                stop => stage.rung.next(stop, options).filter(|_| !is_last),
+                Stop::Cancelled => return Ok((stage, outcome)),
+                Stop::IterationLimit => None,
+                stop => next(stop),
             };
-            let Some(next) = next else { return Ok((stage, outcome)) };
             guess = true;
-            match self.build(&stage, next) {
-                Some(built) => stage = built,
-                // Nothing stronger can be had, so the slow method gets the iterations that remain.
-                None if outcome.stop == Stop::Stagnated => is_last = true,
-                None => return Ok((stage, outcome)),
+            match rung.map(|rung| self.build(&stage, rung)) {
+                Some(Ok(stronger)) => stage = stronger,
+                // A method that is only slow gets the iterations that remain.
+                Some(Err(error)) if outcome.stop == Stop::Stagnated => obstacle = Some(error),
+                failure => {
+                    let error = failure.and_then(Result::err).or(obstacle);
+                    let exhaustion = error.filter(|error| error.status() == Status::OutOfMemory);
+                    return exhaustion.map_or(Ok((stage, outcome)), Err);
+                }
             }
         }
     }
 
-    fn build(&mut self, failed: &Stage<T>, rung: Rung) -> Option<Stage<T>> {
+    fn build(&mut self, failed: &Stage<T>, rung: Rung) -> Result<Stage<T>, Error> {
         if rung.kind == failed.rung.kind {
-            return Some(Stage { rung, ..failed.clone() });
+            return Ok(Stage { rung, ..failed.clone() });
         }
         let Solver { problem, options, hints, .. } = self.solver;
-        let attempts = &mut self.trail.attempts;
-        let not_built = |error: Error| Attempt::not_built(rung.kind, &error);
-        let prepared =
-            problem.prepare_again().map_err(|e| attempts.push(not_built(e.into()))).ok()?;
-        let mut stage = Stage::build(rung.kind, &prepared, (options, hints), attempts).ok()?;
-        if stage.rung.kind == rung.kind {
-            stage.rung = rung;
-        }
-        Some(stage)
+        let prepared = problem.prepare_again()?;
+        let stage = Stage::build(rung.kind, &prepared, (options, hints), &mut self.trail.attempts)?;
+        Ok(if stage.rung.kind == rung.kind { Stage { rung, ..stage } } else { stage })
     }
 
     fn iterate(
@@ -93,7 +95,7 @@ impl<T: Real> Climb<'_, '_, T> {
         let Trail { iterations, history, attempts } = &mut self.trail;
         let left = solver.options.max_iterations - *iterations;
         let reachable = target.max(T::EPSILON.to_f64() * reference);
-        let (mut pace, mut stalled) = (Pace::new(stage.rung.window(), reachable), false);
+        let (mut pace, mut stalled) = (Pace::new(stage.rung.kind, b.len(), reachable), false);
         let mut listener = |step: usize, residual: f64| {
             let (iteration, relative_residual) = (*iterations + step, residual / reference);
             if iteration == history.len() {

@@ -100,18 +100,20 @@ impl<T: Real> Solver<T> {
         let mut room = 1.0;
         if let Some(space) = self.problem.null_space.as_ref().filter(|space| space.two_sided) {
             vector::copy(other, rhs);
-            // The second pass removes the rounding of the first, which may be all that is left.
-            (0..2).for_each(|_| space.remove_from(rhs));
+            space.remove_fully_from(rhs);
             vector::add_scaled(other, -T::ONE, rhs);
-            let outside = vector::norm(other);
-            if outside > goal.target.max(ROUNDINGS * T::EPSILON.to_f64() * goal.norm) {
+            let (outside, inside) = (vector::norm(other), vector::norm(rhs));
+            let rounding = ROUNDINGS * T::EPSILON.to_f64() * goal.norm;
+            if outside > goal.target.max(rounding) {
                 goal.outside = Some(outside / goal.norm);
             } else if outside > 0.0 {
                 room = (1.0 - (outside / goal.target).powi(2)).max(0.01).sqrt();
             }
-            if self.projects_b(*goal) {
+            if goal.outside.is_some() && inside <= rounding {
+                vector::fill(rhs, T::ZERO);
+            } else if self.projects_b(*goal) {
                 vector::update(other, b, |outside, b| b - outside);
-                goal.norm = vector::norm(other).max(vector::norm(rhs));
+                goal.norm = vector::norm(other);
                 goal.target = self.target(goal.norm);
             }
         }
@@ -141,7 +143,7 @@ impl<T: Real> Solver<T> {
         problem.null_space.iter().for_each(|space| space.remove_from(x));
         problem.operator.apply(x, residual, Action::Residual { b });
         if self.projects_b(goal) {
-            problem.null_space.iter().for_each(|space| space.remove_from(residual));
+            problem.null_space.iter().for_each(|space| space.remove_fully_from(residual));
         }
         vector::norm(residual)
     }

@@ -156,16 +156,13 @@ impl Rung {
         }
         stronger(self.kind, options).map(|kind| Self { kind, krylov: general })
     }
-
-    /// The iterations over which to judge this method's pace.
-    pub fn window(self) -> usize {
-        if matches!(self.kind, Kind::Multigrid { .. }) { 30 } else { 60 }
-    }
 }
 
 /// Judges whether a method will arrive in time, from its pace in each window of iterations.
 pub(super) struct Pace {
     window: usize,
+    /// The most further iterations that are worth waiting for.
+    patience: usize,
     target: f64,
     /// The least residual now, and when the window began.
     least: f64,
@@ -173,20 +170,24 @@ pub(super) struct Pace {
 }
 
 impl Pace {
-    pub fn new(window: usize, target: f64) -> Self {
-        Self { window, target, least: f64::INFINITY, earlier: f64::INFINITY }
+    pub fn new(kind: Kind, order: usize, target: f64) -> Self {
+        let (window, patience) = match kind {
+            // ILU's iterations grow about as the square root of the order.
+            Kind::Multigrid { .. } => (30, order.isqrt().max(60)),
+            _ => (60, 500),
+        };
+        Self { window, patience, target, least: f64::INFINITY, earlier: f64::INFINITY }
     }
 
-    /// Whether the method needs more than half of the iterations that are `left`.
+    /// Whether the method needs more iterations than it is worth, or than half of those `left`.
     pub fn has_stalled(&mut self, iteration: usize, residual: f64, left: usize) -> bool {
-        /// No limit is so generous that a method this slow is the one to keep.
-        const MOST_WORTH_WAITING: usize = 2000;
         self.least = self.least.min(residual);
         if !iteration.is_multiple_of(self.window) || left == 0 {
             return false;
         }
         let gain = (std::mem::replace(&mut self.earlier, self.least) / self.least).ln();
-        let windows = (left / 2).clamp(self.window, MOST_WORTH_WAITING) as f64 / self.window as f64;
-        iteration > 0 && gain * windows < (self.least / self.target).ln()
+        let windows = (left / 2).clamp(self.window, self.patience) as f64 / self.window as f64;
+        // An estimate may pass the target while the true residual does not.
+        iteration > 0 && gain * windows < (self.least / self.target).ln().max(1.0)
     }
 }

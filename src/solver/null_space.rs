@@ -92,6 +92,12 @@ impl<T: Real> NullSpace<T> {
         }
     }
 
+    /// As `remove_from`, for an `x` that may lie mostly in the null space. A second pass removes
+    /// the rounding of the first.
+    pub fn remove_fully_from(&self, x: &mut [T]) {
+        (0..2).for_each(|_| self.remove_from(x));
+    }
+
     /// Makes `x` orthogonal to the null space.
     pub fn remove_from(&self, x: &mut [T]) {
         match &self.basis {

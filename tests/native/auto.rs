@@ -1,0 +1,111 @@
+//! What `preset=auto` chooses, and what it does when that fails.
+
+use harrow::{Hints, Status, gallery};
+
+use crate::system::{System, random};
+
+#[test]
+fn multigrid_solves_the_diffusion_problems_at_the_first_attempt() {
+    let names = [
+        "poisson2d:100",
+        "poisson3d:20",
+        "stencil27:16",
+        "aniso2d:100",
+        "jumps3d:24",
+        "convdiff3d:20",
+        "fem3d:16",
+    ];
+    for name in names {
+        let a = System::gallery(name);
+        for report in [a.solves(""), a.solves_in_single("")] {
+            assert!(
+                report.attempts.len() == 1 && report.method.levels.len() > 1,
+                "{name}\n{report}"
+            );
+            assert_eq!(report.method.krylov == "cg", name != "convdiff3d:20");
+        }
+    }
+}
+
+fn iterations_with_modes(name: &str) -> usize {
+    let problem = gallery::generate(name).unwrap();
+    let a = System::from_csr(&problem.offsets, &problem.columns, &problem.values);
+    let hints = Hints::default().near_null_space(&problem.near_null_space);
+    let solver = a.set_up_with(&format!("block_size={}", problem.block_size), hints).unwrap();
+    let (report, _) = a.run(&solver, &problem.rhs);
+    assert!(report.converged() && report.attempts.len() == 1, "{report}");
+    println!("{name}: {} iterations", report.iterations);
+    report.iterations
+}
+
+#[test]
+fn iterations_hardly_grow_under_refinement() {
+    for sizes in [["poisson3d:30", "poisson3d:60"], ["elasticity3d:10", "elasticity3d:24"]] {
+        let [coarse, fine] = sizes.map(iterations_with_modes);
+        assert!(10 * fine <= 14 * coarse, "{sizes:?}: {coarse} and then {fine}");
+    }
+}
+
+#[test]
+#[ignore = "large; run by `make test-matrices`"]
+fn large_problems() {
+    let [coarse, fine] = ["poisson3d:30", "poisson3d:150"].map(iterations_with_modes);
+    assert!(10 * fine <= 14 * coarse, "{coarse} and then {fine}");
+    let stokes = System::gallery("stokes2d:260");
+    assert!(stokes.n >= 200_000);
+    println!("stokes2d:260\n{}", stokes.solves(""));
+}
+
+#[test]
+fn a_stronger_method_takes_over_and_is_kept() {
+    let helmholtz = System::poisson(&[70, 70]).shifted(-1.0);
+    let solver = helmholtz.set_up("").unwrap();
+    assert!(solver.method().levels.len() > 1);
+    let (report, _) = helmholtz.run(&solver, &helmholtz.rhs());
+    assert!(report.converged() && report.method.family == "ilu", "{report}");
+    assert!(
+        report.attempts[0].method.contains("single")
+            && !report.attempts[1].method.contains("single")
+    );
+    assert_eq!(report.attempts.iter().map(|a| a.iterations).sum::<usize>(), report.iterations);
+    let (again, _) = helmholtz.run(&solver, &random(helmholtz.n, 5));
+    assert!(again.converged() && again.attempts.len() == 1, "{again}");
+}
+
+#[test]
+fn a_named_method_is_not_replaced() {
+    let helmholtz = System::poisson(&[40, 40]).shifted(-1.0);
+    let solver = helmholtz.set_up("preconditioner=classical max_iterations=100").unwrap();
+    let (report, _) = helmholtz.run(&solver, &helmholtz.rhs());
+    assert!(!report.converged() && report.method.family == "classical", "{report}");
+}
+
+#[test]
+fn methods_beyond_the_memory_limit_are_reported_and_passed_over() {
+    let helmholtz = System::poisson(&[40, 40]).shifted(-1.0);
+    let solver = helmholtz.set_up("memory_limit=1K max_iterations=200").unwrap();
+    let (report, _) = helmholtz.run(&solver, &helmholtz.rhs());
+    assert_eq!((report.status, report.iterations), (Status::IterationLimit, 200), "{report}");
+    let exact = report.attempts.iter().find(|attempt| attempt.method == "sparse LU").unwrap();
+    assert!(exact.outcome.contains("limit"));
+    let error = System::gallery("stokes2d:12").set_up("memory_limit=1K").unwrap_err();
+    assert_eq!(error.status(), Status::MemoryLimit);
+}
+
+#[test]
+fn random_matrices_of_wild_scaling_are_solved() {
+    for seed in 0..60 {
+        let n = 5 + 7 * seed as usize;
+        let (places, values, scales) =
+            (random(4 * n, seed), random(4 * n, seed + 99), random(2 * n, seed + 7));
+        let entry = |k: usize| {
+            let (i, anywhere) = (k / 4, ((places[k] + 1.0) * 0.5 * n as f64) as usize);
+            let j = if k % 4 == 0 { (i + seed as usize % 3) % n } else { anywhere };
+            let decades = (seed % 4) as f64 * 2.0 * (scales[i] + scales[n + j]);
+            (i, j, values[k] * 10.0_f64.powf(decades))
+        };
+        let a = System::new(n, (0..4 * n).map(entry));
+        a.solves("");
+        a.solves("preconditioner=direct");
+    }
+}

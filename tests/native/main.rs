@@ -1,0 +1,12 @@
+//! The native interface, as a Rust program sees it.
+
+mod auto;
+mod boundary_rows;
+mod hard_inputs;
+mod incomplete;
+mod interface;
+mod matrices;
+mod memory;
+mod options;
+mod singular;
+mod system;
