@@ -1,6 +1,6 @@
 //! What the unit tests share: seeded random data, dense references and comparisons.
 
-use crate::kernels::{Csr, Real, Split, simd, threads};
+use crate::kernels::{Csr, Real, Square, simd, threads};
 
 /// A dense matrix by rows.
 pub type Dense = Vec<Vec<f64>>;
@@ -49,8 +49,8 @@ pub fn sparse<T: Real>(a: &Dense) -> Csr<T> {
     matrix.unwrap()
 }
 
-pub fn split<T: Real>(a: &Dense) -> Split<T> {
-    Split::from_csr(&sparse(a)).unwrap()
+pub fn square<T: Real>(a: &Dense) -> Square<'static, T> {
+    Square::new(sparse(a)).unwrap()
 }
 
 pub fn dense<T: Real>(a: &Csr<T>) -> Dense {

@@ -2,7 +2,8 @@
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use super::level::{Formed, Level};
+use super::formed::Formed;
+use super::level::Level;
 use super::{CoarseSolver, Smoother, Smoothing};
 use crate::direct::{self, DEFAULT_LIMIT, DenseLu, SparseLu};
 use crate::kernels::{Csr, Direction, Real, Sweeps, memory};
@@ -80,11 +81,11 @@ impl<T: Real> Level<T> {
     pub fn factorize_unrounded<U: Real>(
         &self,
         solver: CoarseSolver,
-        formed: &Formed<U>,
+        formed: &Formed<'_, U>,
         scale: f64,
     ) -> Result<usize, direct::Error> {
         self.factorizations.prepare(solver, &|| {
-            let a = formed.a.to_csr()?.map(|value| scale * value.to_f64())?;
+            let a = formed.a().map(|value| scale * value.to_f64())?;
             let noise = memory::collect((0..a.rows()).map(|i| scale * formed.noise_in(i)))?;
             Ok((a, noise))
         })

@@ -2,7 +2,7 @@
 //! multigrid cycles" (2008).
 
 use super::workspace::{Stack, room};
-use super::{CoarseSolver, Cycle, CycleError, Hierarchy, Shape};
+use super::{CoarseSolver, Cycle, CycleError, Hierarchy, Shape, Smoother};
 use crate::kernels::{Action, Real, vector};
 
 /// The K-cycle takes no second step when the first has cut the residual to this fraction.
@@ -33,7 +33,8 @@ impl<T: Real> Hierarchy<T> {
         let is_direct =
             matches!(cycle.coarse_solver, CoarseSolver::SparseLu | CoarseSolver::DenseLu);
         let wide = if is_direct { 2 * walk.rows(walk.bottom) } else { 0 };
-        let fine_vectors = spare + if cycle.repeats > 1 { 3 } else { 1 };
+        let for_ilu = usize::from(cycle.smooths_with(|smoother| smoother == Smoother::Ilu));
+        let fine_vectors = spare + for_ilu + if cycle.repeats > 1 { 3 } else { 1 };
         let coarse_vectors = if cycle.shape == Shape::V { 3 } else { 6 };
         let coarse_room: usize = (1..=walk.bottom).map(|level| room(walk.rows(level))).sum();
         let len = fine_vectors * room(walk.rows(0)) + coarse_vectors * coarse_room;
@@ -60,11 +61,11 @@ impl<T: Real> Walk<'_, T> {
         let (transfer, coarse_rows) = (&self.hierarchy.transfers[level], self.rows(level + 1));
         let (coarse_b, coarse_x) = (stack.take(coarse_rows), stack.take(coarse_rows));
 
-        here.pre_smooth(self.cycle.pre, b, x, r);
+        here.pre_smooth(self.cycle.pre, b, x, r, stack.lend());
         transfer.restriction.multiply(r, coarse_b);
-        self.correct(level + 1, visits, coarse_b, coarse_x, stack);
+        self.correct(level + 1, visits, coarse_b, coarse_x, stack.lend());
         transfer.prolongation.apply(coarse_x, x, Action::Add);
-        here.post_smooth(self.cycle.post, b, x, r);
+        here.post_smooth(self.cycle.post, b, x, r, stack);
     }
 
     /// Solves on a coarse level. It gets a second cycle only if its visits together then have no

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::level::{Level, Storage};
+use super::level::Level;
+use super::storage::Storage;
 use super::workspace::Pool;
 use super::{Cycle, Setup, setup};
-use crate::direct;
-use crate::kernels::{Csr, Operator, OutOfMemory, Real, Split};
+use crate::kernels::{Csr, Operator, OutOfMemory, Real, Square};
+use crate::{direct, ilu};
 
 pub(crate) struct Hierarchy<T> {
     /// From the finest to the coarsest.
@@ -41,16 +42,19 @@ pub(crate) enum Ending {
     },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 pub(crate) enum SetupError {
     #[error(transparent)]
     OutOfMemory(#[from] OutOfMemory),
     /// `row` counts from zero.
     #[error("a row has positive entries off the diagonal and no negative one")]
     Uncoarsenable { row: usize },
-    /// The smoother or the coarsest level of a `Multigrid` could not be factored.
+    /// The coarsest level of a `Multigrid` could not be factored.
     #[error(transparent)]
     Direct(#[from] direct::Error),
+    /// Nor could a level for its ILU smoother.
+    #[error(transparent)]
+    Smoother(#[from] ilu::Error),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -69,8 +73,13 @@ pub(crate) struct Size {
 
 impl<T: Real> Hierarchy<T> {
     /// A hierarchy for any cycle with damped Jacobi or Gauss-Seidel. A's diagonal is positive.
-    pub fn build(a: Arc<Split<T>>, setup: &Setup) -> Result<Self, SetupError> {
-        Ok(setup::build(&a, setup, &[], &Storage::AS_GIVEN)?.0)
+    pub fn build(a: &Square<'_, T>, setup: &Setup) -> Result<Self, SetupError> {
+        Ok(setup::build(a, setup, &[], &Storage::AS_GIVEN)?.0)
+    }
+
+    /// A, as the finest level stores it.
+    pub fn operator(&self) -> Arc<dyn Operator<T>> {
+        self.levels[0].a.clone()
     }
 
     pub fn ending(&self) -> Ending {

@@ -4,6 +4,7 @@ mod aggregation;
 mod classical;
 mod coarse;
 mod cycle;
+mod formed;
 mod hierarchy;
 mod level;
 mod multigrid;
@@ -11,6 +12,7 @@ mod recommend;
 mod settings;
 mod setup;
 mod smoother;
+mod storage;
 #[cfg(test)]
 mod tests;
 mod workspace;

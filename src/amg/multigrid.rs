@@ -2,13 +2,11 @@
 
 use std::sync::Arc;
 
-use super::level::Storage;
-use super::setup::{self, Interpolation};
-use super::{
-    CoarseSolver, Cycle, CycleError, Ending, Hierarchy, Setup, SetupError, Size, Smoother,
-};
+use super::setup;
+use super::storage::Storage;
+use super::{Cycle, CycleError, Ending, Hierarchy, Setup, SetupError, Size};
 use crate::kernels::threads::Parts;
-use crate::kernels::{Csr, OutOfMemory, Real, Split, vector};
+use crate::kernels::{Csr, Operator, OutOfMemory, Real, Square, vector};
 
 /// A diagonal whose entries differ by more than this is not stored in single precision.
 const WIDEST_SINGLE_RANGE: f64 = 1e20;
@@ -25,19 +23,21 @@ pub(crate) struct Extras<'a, T> {
 
 pub(crate) struct Multigrid<T> {
     cycle: Cycle,
-    storage: Storage,
+    single_precision: bool,
     stored: Stored<T>,
+    exact: Option<Arc<dyn Operator<T>>>,
 }
 
 enum Stored<T> {
-    Full(Hierarchy<T>, Vec<Interpolation<T>>),
-    Single(Hierarchy<f32>, Vec<Interpolation<f32>>),
+    Full(Hierarchy<T>),
+    /// With the power of two by which its matrices have been multiplied.
+    Single(Hierarchy<f32>, f64),
 }
 
 macro_rules! with_hierarchy {
     ($multigrid:expr, |$hierarchy:ident| $body:expr) => {
         match &$multigrid.stored {
-            Stored::Full($hierarchy, _) => $body,
+            Stored::Full($hierarchy) => $body,
             Stored::Single($hierarchy, _) => $body,
         }
     };
@@ -46,79 +46,54 @@ macro_rules! with_hierarchy {
 impl<T: Real> Multigrid<T> {
     /// A's diagonal is positive.
     pub fn build(
-        a: &Arc<Split<T>>,
+        a: &Square<'_, T>,
         setup: &Setup,
         cycle: &Cycle,
         extras: Extras<'_, T>,
     ) -> Result<Self, SetupError> {
-        let uses = |wanted: fn(Smoother) -> bool| {
-            [cycle.pre, cycle.post].iter().any(|s| s.sweeps > 0 && wanted(s.smoother))
-        };
-        let wants_single = extras.single_precision && size_of::<T>() > size_of::<f32>();
-        let single_scale = wants_single.then(|| scale_for_single(a)).flatten();
-        let storage = Storage {
-            scale: single_scale.unwrap_or(1.0),
-            gauss_seidel: uses(|s| s == Smoother::GaussSeidel)
-                || matches!(cycle.coarse_solver, CoarseSolver::GaussSeidel { .. }),
-            jacobi: uses(|s| matches!(s, Smoother::Jacobi { .. }))
-                || matches!(cycle.coarse_solver, CoarseSolver::Jacobi { .. }),
-            l1: uses(|s| matches!(s, Smoother::L1Jacobi | Smoother::Chebyshev)),
-            chebyshev: uses(|s| s == Smoother::Chebyshev),
-            ilu: uses(|s| s == Smoother::Ilu),
-            coarse_solver: Some(cycle.coarse_solver),
-            symmetric: extras.symmetric,
-        };
+        let Extras { near_null_space: modes, single_precision, symmetric } = extras;
         let setup = &Setup { max_levels: setup.max_levels.min(cycle.levels), ..*setup };
-        let stored = if single_scale.is_some() {
-            let (hierarchy, interpolations) =
-                setup::build(a, setup, extras.near_null_space, &storage)?;
-            Stored::Single(hierarchy, interpolations)
-        } else {
-            let (hierarchy, interpolations) =
-                setup::build(a, setup, extras.near_null_space, &storage)?;
-            Stored::Full(hierarchy, interpolations)
+        let scale = scale_for_single(a, single_precision);
+        let storage = &Storage::for_cycle(cycle, scale.unwrap_or(1.0), symmetric);
+        let (stored, exact) = match scale {
+            Some(scale) => setup::build(a, setup, modes, storage)
+                .map(|(h, a)| (Stored::Single(h, scale), a))?,
+            None => setup::build(a, setup, modes, storage).map(|(h, a)| (Stored::Full(h), a))?,
         };
-        Ok(Self { cycle: *cycle, storage, stored })
+        Ok(Self { cycle: *cycle, single_precision, stored, exact })
     }
 
-    /// Takes a new matrix of the same order, and keeps the interpolations. After an error the
-    /// old matrix still holds.
-    pub fn update(&mut self, a: &Arc<Split<T>>, symmetric: bool) -> Result<(), SetupError> {
-        let (mut storage, ending) = (Storage { symmetric, ..self.storage }, self.ending());
-        match &mut self.stored {
-            Stored::Full(hierarchy, interpolations) => {
-                *hierarchy = setup::rebuild(a, interpolations, ending, &storage)?;
-            }
-            Stored::Single(hierarchy, interpolations) => match scale_for_single(a) {
-                Some(scale) => {
-                    storage.scale = scale;
-                    *hierarchy = setup::rebuild(a, interpolations, ending, &storage)?;
-                }
-                None => {
-                    storage.scale = 1.0;
-                    let widened = Interpolation::converted(interpolations)?;
-                    let hierarchy = setup::rebuild(a, &widened, ending, &storage)?;
-                    self.stored = Stored::Full(hierarchy, widened);
-                }
-            },
-        }
-        self.storage = storage;
-        Ok(())
+    /// The multigrid of a new matrix of the same order, under the same interpolations.
+    pub fn updated(&self, a: &Square<'_, T>, symmetric: bool) -> Result<Self, SetupError> {
+        let scale = scale_for_single(a, self.single_precision);
+        let storage = &Storage::for_cycle(&self.cycle, scale.unwrap_or(1.0), symmetric);
+        let (stored, exact) = with_hierarchy!(self, |old| match scale {
+            Some(scale) =>
+                setup::rebuild(a, old, storage).map(|(h, a)| (Stored::Single(h, scale), a))?,
+            None => setup::rebuild(a, old, storage).map(|(h, a)| (Stored::Full(h), a))?,
+        });
+        Ok(Self { stored, exact, ..*self })
+    }
+
+    /// A without rounding, if the finest level's storage gives it.
+    pub fn operator(&self) -> Option<Arc<dyn Operator<T>>> {
+        self.exact.clone()
     }
 
     /// x ≈ A⁻¹b. It allocates only the first time, and several threads may call it at once.
     pub fn apply(&self, b: &[T], x: &mut [T]) -> Result<(), CycleError> {
         match &self.stored {
-            Stored::Full(hierarchy, _) => hierarchy.apply(&self.cycle, b, x),
-            Stored::Single(hierarchy, _) => hierarchy.walk(&self.cycle, 2, |walk, mut stack| {
-                let (single_b, single_x) = (stack.take(b.len()), stack.take(b.len()));
-                let size = power_of_two_near(vector::max_abs(b));
-                let shrink = 1.0 / size;
-                vector::update(single_b, b, |_, b| (shrink * b.to_f64()) as f32);
-                walk.run(single_b, single_x, stack);
-                let scale = self.storage.scale;
-                vector::update(x, single_x, |_, x| T::from_f64(f64::from(x) * scale * size));
-            }),
+            Stored::Full(hierarchy) => hierarchy.apply(&self.cycle, b, x),
+            Stored::Single(hierarchy, scale) => {
+                hierarchy.walk(&self.cycle, 2, |walk, mut stack| {
+                    let (single_b, single_x) = (stack.take(b.len()), stack.take(b.len()));
+                    let size = power_of_two_near(vector::max_abs(b));
+                    let shrink = 1.0 / size;
+                    vector::update(single_b, b, |_, b| (shrink * b.to_f64()) as f32);
+                    walk.run(single_b, single_x, stack);
+                    vector::update(x, single_x, |_, x| T::from_f64(f64::from(x) * scale * size));
+                })
+            }
         }
     }
 
@@ -144,9 +119,9 @@ impl<T: Real> Multigrid<T> {
     /// A copy of a level's matrix. Level 0 is A.
     pub fn matrix(&self, level: usize) -> Result<Csr<T>, OutOfMemory> {
         match &self.stored {
-            Stored::Full(hierarchy, _) => hierarchy.matrix(level),
-            Stored::Single(hierarchy, _) => {
-                hierarchy.matrix(level)?.map(|a| T::from_f64(f64::from(a) / self.storage.scale))
+            Stored::Full(hierarchy) => hierarchy.matrix(level),
+            Stored::Single(hierarchy, scale) => {
+                hierarchy.matrix(level)?.map(|a| T::from_f64(f64::from(a) / scale))
             }
         }
     }
@@ -154,7 +129,7 @@ impl<T: Real> Multigrid<T> {
     /// A copy of the interpolation from `level + 1` to `level`.
     pub fn prolongation(&self, level: usize) -> Result<Csr<T>, OutOfMemory> {
         match &self.stored {
-            Stored::Full(hierarchy, _) => hierarchy.prolongation(level),
+            Stored::Full(hierarchy) => hierarchy.prolongation(level),
             Stored::Single(hierarchy, _) => {
                 hierarchy.prolongation(level)?.map(|p| T::from_f64(p.into()))
             }
@@ -162,8 +137,12 @@ impl<T: Real> Multigrid<T> {
     }
 }
 
-/// The power of two that centres A's diagonal on one, if single precision can then hold it.
-fn scale_for_single<T: Real>(a: &Split<T>) -> Option<f64> {
+/// The power of two that centres A's diagonal on one, if single precision is `wanted`, is lower
+/// than A's, and can then hold it.
+fn scale_for_single<T: Real>(a: &Square<'_, T>, wanted: bool) -> Option<f64> {
+    if !wanted || size_of::<T>() == size_of::<f32>() {
+        return None;
+    }
     let none = (f64::INFINITY, 0.0);
     let widen = |a: (f64, f64), b: (f64, f64)| (a.0.min(b.0), a.1.max(b.1));
     let (least, greatest) = Parts::new(a.rows(), a.rows()).reduce((), none, widen, |rows, ()| {

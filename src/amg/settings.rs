@@ -93,6 +93,13 @@ impl Cycle {
         levels: usize::MAX,
         repeats: 1,
     };
+
+    /// Whether it takes a sweep with a smoother that is `wanted`.
+    pub fn smooths_with(&self, wanted: impl Fn(Smoother) -> bool) -> bool {
+        [self.pre, self.post]
+            .iter()
+            .any(|smoothing| smoothing.sweeps > 0 && wanted(smoothing.smoother))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

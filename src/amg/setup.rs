@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use super::aggregation::{self, Modes};
+use super::formed::{Formed, Interpolation};
 use super::hierarchy::Transfer;
-use super::level::{Formed, Level, Storage};
+use super::level::{Exact, Level, same_precision};
+use super::storage::Storage;
 use super::{Coarsening, Ending, Hierarchy, Setup, SetupError, classical, timed};
-use crate::kernels::{Csr, OutOfMemory, Real, Split, memory};
-use crate::sparse::{product, transpose};
+use crate::kernels::{Csr, Operator, OutOfMemory, Real, Sliced, Square, memory};
+use crate::sparse::product;
 
 /// Why a level was not coarsened.
 pub(super) enum Halt {
@@ -23,63 +25,36 @@ impl From<OutOfMemory> for Halt {
     }
 }
 
-/// P and R = Pᵀ.
-pub(super) struct Interpolation<S> {
-    pub p: Arc<Csr<S>>,
-    pub r: Arc<Csr<S>>,
-}
-
-impl<S: Real> Interpolation<S> {
-    fn new(p: Csr<S>) -> Result<Self, OutOfMemory> {
-        Ok(Self { r: Arc::new(timed("Pt", || transpose(&p))?), p: Arc::new(p) })
-    }
-
-    /// Copies in this precision.
-    pub fn converted<U: Real>(others: &[Interpolation<U>]) -> Result<Vec<Self>, OutOfMemory> {
-        let mut copies = memory::with_capacity(others.len())?;
-        for other in others {
-            copies.push(Self::new(other.p.map(|weight| S::from_f64(weight.to_f64()))?)?);
-        }
-        Ok(copies)
-    }
-
-    fn transfer(&self) -> Transfer<S> {
-        Transfer { prolongation: self.p.clone(), restriction: self.r.clone() }
-    }
-}
-
 /// Builds in the precision `T` a hierarchy that is stored in the precision `S`. Running out of
 /// memory below the first coarse level ends the coarsening and is not an error.
 pub(super) fn build<T: Real, S: Real>(
-    a: &Arc<Split<T>>,
+    a: &Square<'_, T>,
     setup: &Setup,
     near_null_space: &[T],
     storage: &Storage,
-) -> Result<(Hierarchy<S>, Vec<Interpolation<S>>), SetupError> {
+) -> Result<(Hierarchy<S>, Exact<T>), SetupError> {
     let mut modes = match setup.coarsening {
         Coarsening::Aggregation(settings) => Modes::new(a.rows(), &settings, near_null_space)?,
         Coarsening::Classical(_) => None,
     };
-    let mut formed = Formed::given(a.clone());
-    let (mut levels, mut interpolations) = (Vec::new(), Vec::new());
-    memory::push(&mut levels, Level::new(&formed, storage)?)?;
+    let mut growing = Growing::new(a, storage)?;
     let halt = loop {
-        if interpolations.len() >= setup.max_levels || formed.a.rows() <= setup.max_points {
+        if growing.transfers.len() >= setup.max_levels
+            || growing.last.a().rows() <= setup.max_points
+        {
             break Halt::Done;
         }
-        let mut extend = || {
-            let (interpolation, coarse) = coarsen(&formed, setup, &mut modes)?;
-            memory::reserve(&mut interpolations, 1)?;
-            memory::push(&mut levels, Level::new(&coarse, storage)?)?;
-            interpolations.push(interpolation);
-            Ok::<_, Halt>(coarse)
-        };
-        match extend() {
-            Ok(coarse) => formed = coarse,
+        let (interpolation, coarse) = match coarsen(&growing.last, setup, &mut modes) {
+            Ok(next) => next,
             Err(halt) => break halt,
+        };
+        let transfer = stored(interpolation, storage).map_err(SetupError::from);
+        match transfer.and_then(|transfer| growing.push(transfer, coarse)) {
+            Err(SetupError::OutOfMemory(error)) => break Halt::OutOfMemory(error),
+            outcome => outcome?,
         }
     };
-    let ending = match (halt, interpolations.is_empty()) {
+    let ending = match (halt, growing.transfers.is_empty()) {
         (Halt::OutOfMemory(error), true) => return Err(error.into()),
         (Halt::Uncoarsenable { row }, true) => return Err(SetupError::Uncoarsenable { row }),
         (Halt::OutOfMemory(_), false) => Ending::OutOfMemory,
@@ -87,56 +62,114 @@ pub(super) fn build<T: Real, S: Real>(
         (Halt::Stagnated { rows }, _) => Ending::Stagnated { rows },
         (Halt::Done, _) => Ending::Complete,
     };
-    let hierarchy = finish(levels, &formed, &interpolations, ending, storage)?;
-    Ok((hierarchy, interpolations))
+    growing.finish(ending)
 }
 
-/// The hierarchy of a new A under the `interpolations` of an earlier one.
-pub(super) fn rebuild<T: Real, S: Real>(
-    a: &Arc<Split<T>>,
-    interpolations: &[Interpolation<S>],
-    ending: Ending,
+/// The hierarchy of a new A under the interpolations of an `old` one.
+pub(super) fn rebuild<T: Real, S: Real, Old: Real>(
+    a: &Square<'_, T>,
+    old: &Hierarchy<Old>,
     storage: &Storage,
-) -> Result<Hierarchy<S>, SetupError> {
-    let mut formed = Formed::given(a.clone());
-    let mut levels = memory::with_capacity(interpolations.len() + 1)?;
-    levels.push(Level::new(&formed, storage)?);
-    for interpolation in interpolations {
-        formed = formed.galerkin(interpolation)?;
-        levels.push(Level::new(&formed, storage)?);
+) -> Result<(Hierarchy<S>, Exact<T>), SetupError> {
+    let mut growing = Growing::new(a, storage)?;
+    for Transfer { prolongation: p, restriction: r } in &old.transfers {
+        let (transfer, coarse) = match same_precision(p).zip(same_precision(r)) {
+            Some((prolongation, restriction)) => {
+                let rows = timed("unslice", || {
+                    Ok::<_, OutOfMemory>(Interpolation::<S> {
+                        p: prolongation.to_csr()?,
+                        r: restriction.to_csr()?,
+                    })
+                })?;
+                (Transfer { prolongation, restriction }, growing.last.galerkin(&rows)?)
+            }
+            None => {
+                let rows =
+                    Interpolation::new(p.to_csr()?.map(|weight| S::from_f64(weight.to_f64()))?)?;
+                let coarse = growing.last.galerkin(&rows)?;
+                (stored(rows, storage)?, coarse)
+            }
+        };
+        growing.push(transfer, coarse)?;
     }
-    finish(levels, &formed, interpolations, ending, storage)
+    growing.finish(old.ending)
 }
 
-fn finish<T: Real, S: Real>(
-    levels: Vec<Level<S>>,
-    coarsest: &Formed<T>,
-    interpolations: &[Interpolation<S>],
-    ending: Ending,
+fn stored<S: Real>(
+    Interpolation { p, r }: Interpolation<S>,
     storage: &Storage,
-) -> Result<Hierarchy<S>, SetupError> {
-    if let (Some(solver), Some(level)) = (storage.coarse_solver, levels.last()) {
-        level.factorize_unrounded(solver, coarsest, storage.scale)?;
+) -> Result<Transfer<S>, OutOfMemory> {
+    let store = |rows: Csr<S>| -> Result<Arc<dyn Operator<S>>, OutOfMemory> {
+        Ok(if storage.gauss_seidel {
+            Arc::new(rows)
+        } else {
+            Arc::new(timed("sliceP", || Sliced::new(rows.view(), 1.0))?)
+        })
+    };
+    Ok(Transfer { restriction: store(r)?, prolongation: store(p)? })
+}
+
+/// A hierarchy under construction.
+struct Growing<'a, T: Clone, S> {
+    a: &'a Square<'a, T>,
+    storage: &'a Storage,
+    /// MI20 must be left with a usable hierarchy when memory runs out, so it stores the finest
+    /// level first. Otherwise that is left until the set-up's other memory has been freed.
+    finest: Option<(Level<S>, Exact<T>)>,
+    coarse_levels: Vec<Level<S>>,
+    transfers: Vec<Transfer<S>>,
+    last: Formed<'a, T>,
+}
+
+impl<'a, T: Real, S: Real> Growing<'a, T, S> {
+    fn new(a: &'a Square<'a, T>, storage: &'a Storage) -> Result<Self, SetupError> {
+        let last = Formed::Given(a);
+        let finest =
+            storage.coarse_solver.is_none().then(|| Level::new(&last, storage)).transpose()?;
+        let coarse_levels = memory::with_capacity(1)?;
+        Ok(Self { a, storage, finest, coarse_levels, transfers: Vec::new(), last })
     }
-    let transfers = memory::collect(interpolations.iter().map(Interpolation::transfer))?;
-    let symmetric = storage.symmetric;
-    Ok(Hierarchy { levels, transfers, ending, symmetric, workspaces: Default::default() })
+
+    fn push(
+        &mut self,
+        transfer: Transfer<S>,
+        coarse: Formed<'static, T>,
+    ) -> Result<(), SetupError> {
+        memory::reserve(&mut self.transfers, 1)?;
+        // One more, for the finest.
+        memory::reserve(&mut self.coarse_levels, 2)?;
+        self.coarse_levels.push(Level::new(&coarse, self.storage)?.0);
+        self.transfers.push(transfer);
+        self.last = coarse;
+        Ok(())
+    }
+
+    fn finish(self, ending: Ending) -> Result<(Hierarchy<S>, Exact<T>), SetupError> {
+        let Self { a, storage, finest, coarse_levels: mut levels, transfers, last } = self;
+        let (finest, exact) = finest.map_or_else(|| Level::new(&Formed::Given(a), storage), Ok)?;
+        levels.insert(0, finest);
+        if let Some(solver) = storage.coarse_solver {
+            levels[transfers.len()].factorize_unrounded(solver, &last, storage.scale)?;
+        }
+        let (symmetric, workspaces) = (storage.symmetric, Default::default());
+        Ok((Hierarchy { levels, transfers, ending, symmetric, workspaces }, exact))
+    }
 }
 
 /// The next level.
 fn coarsen<T: Real, S: Real>(
-    fine: &Formed<T>,
+    fine: &Formed<'_, T>,
     setup: &Setup,
     modes: &mut Option<Modes>,
-) -> Result<(Interpolation<S>, Formed<T>), Halt> {
-    let mut step = |fine: &Formed<T>| -> Result<Csr<S>, Halt> {
+) -> Result<(Interpolation<S>, Formed<'static, T>), Halt> {
+    let mut step = |fine: &Formed<'_, T>| -> Result<Csr<S>, Halt> {
         if let Some(row) = fine.first_unusable_row() {
             return Err(Halt::Uncoarsenable { row });
         }
         match &setup.coarsening {
-            Coarsening::Classical(settings) => classical::prolongation(&fine.a, settings),
+            Coarsening::Classical(settings) => classical::prolongation(fine.a(), settings),
             Coarsening::Aggregation(settings) => {
-                aggregation::prolongation(&fine.a, settings, modes)
+                aggregation::prolongation(fine.a(), settings, modes)
             }
         }
     };
@@ -145,7 +178,7 @@ fn coarsen<T: Real, S: Real>(
         Coarsening::Aggregation(_) => 1,
     };
     let check_reduction = |rows: usize| {
-        let n = fine.a.rows();
+        let n = fine.a().rows();
         let is_enough = rows < n && rows as f64 <= setup.reduction * n as f64;
         if is_enough { Ok(()) } else { Err(Halt::Stagnated { rows }) }
     };
@@ -158,7 +191,7 @@ fn coarsen<T: Real, S: Real>(
     let mut coarse = fine.galerkin(&interpolation)?;
     // Aggressive coarsening skips levels: their interpolations are multiplied together.
     for _ in 1..steps {
-        if coarse.a.rows() <= setup.max_points {
+        if coarse.a().rows() <= setup.max_points {
             break;
         }
         let further = match step(&coarse) {
@@ -167,8 +200,8 @@ fn coarsen<T: Real, S: Real>(
             _ => break,
         };
         coarse = coarse.galerkin(&further)?;
-        interpolation = Interpolation::new(product(&interpolation.p, &further.p)?)?;
+        interpolation = Interpolation::new(product(interpolation.p.view(), further.p.view())?)?;
     }
-    check_reduction(coarse.a.rows())?;
+    check_reduction(coarse.a().rows())?;
     Ok((interpolation, coarse))
 }

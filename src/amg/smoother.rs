@@ -6,8 +6,10 @@
 use std::f64::consts::PI;
 
 use super::level::Level;
+use super::workspace::Stack;
 use super::{Smoother, Smoothing, tune};
-use crate::kernels::{Action, Direction, OutOfMemory, Real, Sweeps, memory, vector};
+use crate::ilu;
+use crate::kernels::{Action, Direction, Real, Sweeps, vector};
 
 /// Higher degrees repeat the polynomial of this one, since longer products of its factors would
 /// lose single precision's digits.
@@ -22,7 +24,14 @@ impl Smoothing {
 
 impl<T: Real> Level<T> {
     /// Smooths from x = 0, and leaves the residual in `r`.
-    pub fn pre_smooth(&self, smoothing: Smoothing, b: &[T], x: &mut [T], r: &mut [T]) {
+    pub fn pre_smooth(
+        &self,
+        smoothing: Smoothing,
+        b: &[T],
+        x: &mut [T],
+        r: &mut [T],
+        mut stack: Stack<'_, T>,
+    ) {
         match (smoothing.smoother, smoothing.sweeps) {
             (_, 0) => {
                 vector::fill(x, T::ZERO);
@@ -32,6 +41,11 @@ impl<T: Real> Level<T> {
                 let direction = Direction::Backward;
                 self.sweep(Sweeps { direction, count, from_zero: true, residual: true }, b, x, r);
             }
+            (Smoother::Ilu, count) => {
+                self.incomplete().solve(b, x);
+                self.correct_by_ilu(count - 1, b, x, r, stack.take(b.len()));
+                self.a.apply(x, r, Action::Residual { b });
+            }
             _ => {
                 self.relax_from_zero(smoothing, b, x, r);
                 self.a.apply(x, r, Action::Residual { b });
@@ -40,7 +54,14 @@ impl<T: Real> Level<T> {
     }
 
     /// Smooths `x`. The result is in `other` if `smoothing.moves_x()`, and otherwise in `x`.
-    pub fn post_smooth(&self, smoothing: Smoothing, b: &[T], x: &mut [T], other: &mut [T]) {
+    pub fn post_smooth(
+        &self,
+        smoothing: Smoothing,
+        b: &[T],
+        x: &mut [T],
+        other: &mut [T],
+        mut stack: Stack<'_, T>,
+    ) {
         match (smoothing.smoother, smoothing.sweeps) {
             (_, 0) => {}
             (Smoother::GaussSeidel, count) => {
@@ -48,7 +69,20 @@ impl<T: Real> Level<T> {
                 let sweeps = Sweeps { direction, count, from_zero: false, residual: false };
                 self.sweep(sweeps, b, x, other);
             }
+            (Smoother::Ilu, count) => self.correct_by_ilu(count, b, x, other, stack.take(b.len())),
             _ => self.relax(smoothing, 0, b, x, other),
+        }
+    }
+
+    fn incomplete(&self) -> &ilu::Factors<T> {
+        self.ilu.as_ref().expect("the level was stored for ILU")
+    }
+
+    fn correct_by_ilu(&self, count: usize, b: &[T], x: &mut [T], r: &mut [T], change: &mut [T]) {
+        for _ in 0..count {
+            self.a.apply(x, r, Action::Residual { b });
+            self.incomplete().solve(r, change);
+            vector::add_scaled(x, T::ONE, change);
         }
     }
 
@@ -89,41 +123,10 @@ impl<T: Real> Level<T> {
                 let done = step - step % HIGHEST_DEGREE;
                 let root =
                     chebyshev_root((smoothing.sweeps - done).min(HIGHEST_DEGREE), step - done);
-                (&self.inverse_l1, T::from_f64(1.0 / (self.radius * root)))
+                (&self.inverse_l1, T::from_f64(1.0 / root))
             }
             _ => (&self.inverse_l1, T::ONE),
         }
-    }
-
-    /// An estimate from above of the largest eigenvalue of SA, for symmetric A and ℓ1 scaling.
-    pub fn estimate_radius(&self) -> Result<f64, OutOfMemory> {
-        let steps = tune("LANCZOS", 0.0) as usize;
-        if steps == 0 {
-            return Ok(1.0);
-        }
-        let n = self.a.rows();
-        let mut x = memory::collect((0..n as u64).map(|i| {
-            T::from_f64(
-                (i.wrapping_mul(0x9e37_79b9_7f4a_7c15)
-                    .rotate_left(29)
-                    .wrapping_mul(0xbf58_476d_1ce4_e5b9)
-                    >> 40) as f64
-                    / 8388608.0
-                    - 1.0,
-            )
-        }))?;
-        let mut y = memory::zeroed::<T>(n)?;
-        let mut rho = 1.0;
-        for _ in 0..steps {
-            self.a.multiply(&x, &mut y);
-            let xax = vector::dot(&x, &y);
-            vector::update_from_two(&mut x, &y, &self.inverse_l1, |_, y, s| y * s);
-            rho = vector::dot(&x, &y) / xax;
-        }
-        if tune("SHOW", 0.0) > 0.0 {
-            eprint!("rho {rho:.3} ");
-        }
-        Ok((tune("SAFE", 1.05) * rho).min(1.0))
     }
 }
 

@@ -2,166 +2,193 @@
 //!
 //! Rows are short and their lengths irregular, so a loop over each would mispredict its end. They
 //! are instead copied in whole vectors to a queue, which one long loop without branches adds up.
+//! Each loop reads its indices ahead of the stores that use them: many virtual machines let no load
+//! pass a store whose address is still unknown.
 
-use super::{Csr, OutOfMemory, Real, RowWriter, Split, memory};
+use std::array::from_fn;
 
-const LANES: usize = 8;
+use super::simd::{GROUP, InstructionSet, compress, prefetch};
+use super::{OutOfMemory, Real, Row, RowWriter, View, memory};
 
 /// The queue is added up at this length, while it is still in the first-level cache.
 const QUEUE: usize = 512;
 
+/// The rows whose places are looked up together, so that their cache misses overlap.
+const LOOKAHEAD: usize = 64;
+
 pub(crate) struct Accumulator<T> {
-    /// The sum, by column.
+    /// The sum, by column, and then a spare element that pads vectors and is never zero.
     dense: Vec<T>,
     /// Its first `len` elements include every column where `dense` is not zero. A column whose sum
     /// passed through zero is there twice.
     touched: Vec<u32>,
     len: usize,
     /// The first `queued` of these terms are not yet in `dense`. Their columns are within it.
-    columns: [u32; QUEUE + LANES + 1],
-    terms: [T; QUEUE + LANES + 1],
+    columns: [u32; QUEUE + 2 * GROUP],
+    terms: [T; QUEUE + 2 * GROUP],
     queued: usize,
+    spans: [(usize, usize); LOOKAHEAD + 1],
 }
 
 impl<T: Real> Accumulator<T> {
     /// A zero row with this many columns.
     pub fn new(cols: usize) -> Result<Self, OutOfMemory> {
-        let (columns, terms) = ([0; _], [T::ZERO; _]);
-        let dense = memory::zeroed(cols)?;
-        Ok(Self { dense, touched: Vec::new(), len: 0, columns, terms, queued: 0 })
+        let mut dense = memory::zeroed(cols + 1)?;
+        dense[cols] = T::ONE;
+        let (columns, terms, spans) = ([0; _], [T::ZERO; _], [(0, 0); _]);
+        Ok(Self { dense, touched: Vec::new(), len: 0, columns, terms, queued: 0, spans })
     }
 
-    /// Adds `term` in `column`.
-    #[inline(always)]
-    pub fn add(&mut self, column: usize, term: T) -> Result<(), OutOfMemory> {
-        assert!(column < self.dense.len());
-        (self.columns[self.queued], self.terms[self.queued]) = (column as u32, term);
-        self.advance(1)
+    fn spare(&self) -> usize {
+        self.dense.len() - 1
     }
 
-    /// Adds `factor` times row `i` of `a`.
+    /// Adds each (column, term). A column beyond the last is ignored.
     #[inline(always)]
-    pub fn add_row<W: Real>(&mut self, factor: T, a: &Csr<W>, i: usize) -> Result<(), OutOfMemory> {
-        assert!(a.cols <= self.dense.len());
-        let std::ops::Range { mut start, end } = a.span(i);
-        let times = |value: W| factor * T::from_f64(value.to_f64());
-        while start + LANES <= a.columns.len() {
-            // SAFETY: both arrays of `a` reach `start + LANES`, and `advance` leaves room for a
-            // vector. Lanes beyond the row's end are not counted.
-            unsafe {
-                let columns = a.columns.as_ptr().add(start).cast::<[u32; LANES]>().read();
-                let values = a.values.as_ptr().add(start).cast::<[W; LANES]>().read();
-                let terms: [T; LANES] = std::array::from_fn(|lane| times(values[lane]));
-                self.columns.as_mut_ptr().add(self.queued).cast::<[u32; LANES]>().write(columns);
-                self.terms.as_mut_ptr().add(self.queued).cast::<[T; LANES]>().write(terms);
-            }
-            self.advance((end - start).min(LANES))?;
-            start += LANES;
-            if start >= end {
-                return Ok(());
+    pub fn add_terms(
+        &mut self,
+        set: InstructionSet,
+        terms: impl Iterator<Item = (usize, T)>,
+    ) -> Result<(), OutOfMemory> {
+        let (spare, mut queued) = (self.spare(), self.queued);
+        for (column, term) in terms {
+            self.columns[queued] = column.min(spare) as u32;
+            self.terms[queued] = if column < spare { term } else { T::ZERO };
+            queued += 1;
+            if queued > QUEUE {
+                self.add_queue(set, std::mem::take(&mut queued))?;
             }
         }
-        (start..end).try_for_each(|k| self.add(a.columns[k] as usize, times(a.values[k])))
+        self.queued = queued;
+        Ok(())
     }
 
-    /// Adds `factor` times row `i` of `a`.
+    /// Adds the product of the row vector `factors` with `b`.
     #[inline(always)]
-    pub fn add_split_row(&mut self, factor: T, a: &Split<T>, i: usize) -> Result<(), OutOfMemory> {
-        self.add_row(factor, a.lower(), i)?;
-        self.add(i, factor * a.diagonal()[i])?;
-        self.add_row(factor, a.upper(), i)
+    pub fn add_product<F: Real, W: Real>(
+        &mut self,
+        set: InstructionSet,
+        factors: Row<'_, F>,
+        b: View<'_, W>,
+    ) -> Result<(), OutOfMemory> {
+        assert!(b.cols <= self.spare());
+        let mut queued = self.queued;
+        for (rows, factors) in
+            factors.columns.chunks(LOOKAHEAD).zip(factors.values.chunks(LOOKAHEAD))
+        {
+            for (span, &k) in self.spans.iter_mut().zip(rows) {
+                let std::ops::Range { start, end } = b.span(k as usize);
+                prefetch(b.columns, start);
+                prefetch(b.values, start);
+                *span = (start, end);
+            }
+            let mut next = self.spans[0];
+            for (m, factor) in factors.iter().enumerate() {
+                let (mut start, end) = std::mem::replace(&mut next, self.spans[m + 1]);
+                let factor = T::from_f64(factor.to_f64());
+                let times = |value: W| factor * T::from_f64(value.to_f64());
+                if end + GROUP > b.columns.len() {
+                    self.queued = queued;
+                    self.add_terms(
+                        set,
+                        (start..end).map(|k| (b.columns[k] as usize, times(b.values[k]))),
+                    )?;
+                    queued = self.queued;
+                    continue;
+                }
+                loop {
+                    // SAFETY: both arrays of `b` reach `end + GROUP`, and the queue has room for a
+                    // vector. Lanes beyond the row's end are not counted.
+                    unsafe {
+                        let columns = b.columns.as_ptr().add(start).cast::<[u32; GROUP]>().read();
+                        let values = b.values.as_ptr().add(start).cast::<[W; GROUP]>().read();
+                        let terms: [T; GROUP] = from_fn(|lane| times(values[lane]));
+                        self.columns.as_mut_ptr().add(queued).cast::<[u32; GROUP]>().write(columns);
+                        self.terms.as_mut_ptr().add(queued).cast::<[T; GROUP]>().write(terms);
+                    }
+                    queued += (end - start).min(GROUP);
+                    if queued > QUEUE {
+                        self.add_queue(set, std::mem::take(&mut queued))?;
+                    }
+                    start += GROUP;
+                    if start >= end {
+                        break;
+                    }
+                }
+            }
+        }
+        self.queued = queued;
+        Ok(())
     }
 
     #[inline(always)]
-    fn advance(&mut self, count: usize) -> Result<(), OutOfMemory> {
-        self.queued += count;
-        if self.queued > QUEUE { self.add_queue() } else { Ok(()) }
-    }
-
-    #[inline(never)]
-    fn add_queue(&mut self) -> Result<(), OutOfMemory> {
-        let queued = std::mem::take(&mut self.queued);
-        memory::lengthen(&mut self.touched, self.len + queued)?;
-        let (dense, touched, mut len) = (&mut self.dense[..], &mut self.touched[..], self.len);
-        for (&column, &term) in self.columns[..queued].iter().zip(&self.terms) {
+    fn add_queue(&mut self, set: InstructionSet, queued: usize) -> Result<(), OutOfMemory> {
+        memory::lengthen(&mut self.touched, self.len + queued + 2 * GROUP)?;
+        let spare = self.spare() as u32;
+        self.columns[queued..queued + GROUP].fill(spare);
+        self.terms[queued..queued + GROUP].fill(T::ZERO);
+        let (dense, touched, mut len) =
+            (self.dense.as_mut_ptr(), self.touched.as_mut_ptr(), self.len);
+        let groups =
+            self.columns.as_chunks::<GROUP>().0.iter().zip(self.terms.as_chunks::<GROUP>().0);
+        for (columns, terms) in groups.take(queued.div_ceil(GROUP)) {
+            let mut fresh = 0_u8;
             // SAFETY: queued columns are within `dense`, and `touched` has room for all of them.
             unsafe {
-                let sum = dense.get_unchecked_mut(column as usize);
-                *touched.get_unchecked_mut(len) = column;
-                len += usize::from(sum.is_positive_zero());
-                *sum += term;
+                for (lane, column) in read_ahead(columns).into_iter().enumerate() {
+                    let sum = dense.add(column);
+                    fresh |= u8::from(T::is_positive_zero(*sum)) << lane;
+                    *sum += terms[lane];
+                }
+                touched.add(len).cast::<[u32; GROUP]>().write(compress(set, *columns, fresh));
             }
+            len += fresh.count_ones() as usize;
         }
         self.len = len;
         Ok(())
     }
 
-    /// Completes the sum and returns a bound on its number of entries.
+    /// Moves the nonzero entries to the open row of `out`, and returns the one in `column`.
     #[inline(always)]
-    fn settle(&mut self) -> Result<usize, OutOfMemory> {
-        self.add_queue().map(|()| self.len)
-    }
-
-    /// Takes the entries out of a settled sum. A column that is listed twice comes again as zero.
-    #[inline(always)]
-    fn drain(&mut self) -> impl Iterator<Item = (usize, T)> {
-        let dense = &mut self.dense[..];
-        self.touched[..std::mem::take(&mut self.len)].iter().map(move |&column| {
-            // SAFETY: touched columns are within `dense`.
-            (column as usize, std::mem::take(unsafe { dense.get_unchecked_mut(column as usize) }))
-        })
-    }
-
-    /// Adds this row times `b` to `product`, and becomes zero.
-    #[inline(always)]
-    pub fn multiply_into<W: Real>(
+    pub fn write_to<W: Real>(
         &mut self,
-        b: &Csr<W>,
-        product: &mut Self,
-    ) -> Result<(), OutOfMemory> {
-        self.settle()?;
-        for (k, value) in self.drain() {
-            product.add_row(value, b, k)?;
-        }
-        Ok(())
-    }
-
-    /// Moves the nonzero entries to the open row of `out`.
-    #[inline(always)]
-    pub fn write_to<W: Real>(&mut self, out: &mut RowWriter<W>) -> Result<(), OutOfMemory> {
-        out.reserve(self.settle()?)?;
-        let narrowed = self.drain().map(|(j, value)| (j, W::from_f64(value.to_f64())));
-        out.extend_if(narrowed.map(|(j, value)| (value != W::ZERO, j, value)));
-        Ok(())
-    }
-
-    /// Moves the nonzero entries before and after column `i` to a row of each writer, and returns
-    /// the entry in column `i`.
-    #[inline(always)]
-    pub fn write_around(
-        &mut self,
-        i: usize,
-        out: &mut [RowWriter<T>; 2],
+        set: InstructionSet,
+        column: usize,
+        out: &mut RowWriter<W>,
     ) -> Result<T, OutOfMemory> {
-        let bound = self.settle()?;
-        let [lower, upper] = out;
-        lower.reserve(bound)?;
-        upper.reserve(bound)?;
-        let diagonal = std::mem::take(&mut self.dense[i]);
-        let (mut below, mut above) = (lower.len, upper.len);
-        let (lower_columns, lower_values) = (lower.columns.as_mut_ptr(), lower.values.as_mut_ptr());
-        let (upper_columns, upper_values) = (upper.columns.as_mut_ptr(), upper.values.as_mut_ptr());
-        for (j, value) in self.drain() {
-            // SAFETY: each writer has room for `bound` entries.
-            unsafe {
-                (*lower_columns.add(below), *lower_values.add(below)) = (j as u32, value);
-                (*upper_columns.add(above), *upper_values.add(above)) = (j as u32, value);
+        let queued = std::mem::take(&mut self.queued);
+        self.add_queue(set, queued)?;
+        let (len, spare, wanted) =
+            (std::mem::take(&mut self.len), self.spare(), self.dense[column]);
+        out.reserve(len)?;
+        self.touched[len..len + GROUP].fill(spare as u32);
+        let (dense, mut zeros) = (self.dense.as_mut_ptr(), 0);
+        let out_columns = out.columns[out.len..].as_chunks_mut::<GROUP>().0;
+        let outputs = out_columns.iter_mut().zip(out.values[out.len..].as_chunks_mut::<GROUP>().0);
+        let groups = self.touched.as_chunks::<GROUP>().0.iter().take(len.div_ceil(GROUP));
+        for (columns, (out_columns, out_values)) in groups.zip(outputs) {
+            for (column, out) in read_ahead(columns).into_iter().zip(out_values) {
+                // SAFETY: touched columns are within `dense`.
+                *out = W::from_f64(unsafe { dense.add(column).replace(T::ZERO) }.to_f64());
+                zeros += usize::from(*out == W::ZERO);
             }
-            below += usize::from(!value.is_positive_zero() & (j < i));
-            above += usize::from(!value.is_positive_zero() & (j > i));
+            *out_columns = *columns;
         }
-        (lower.len, upper.len) = (below, above);
-        out.iter_mut().for_each(RowWriter::end_row);
-        Ok(diagonal)
+        self.dense[spare] = T::ONE;
+        out.len += len;
+        // The padding gives a one and then zeros. Any other zero is a sum that cancelled.
+        if zeros != (len.next_multiple_of(GROUP) - len).saturating_sub(1) {
+            out.retain(|_, value| value != W::ZERO);
+        }
+        Ok(wanted)
     }
+}
+
+/// The indices, read before anything that follows.
+#[inline(always)]
+fn read_ahead(columns: &[u32; GROUP]) -> [usize; GROUP] {
+    // SAFETY: these are references. Volatile reads keep the compiler from putting them off.
+    let columns = from_fn(|lane| unsafe { std::ptr::read_volatile(&columns[lane]) } as usize);
+    std::sync::atomic::compiler_fence(std::sync::atomic::Ordering::SeqCst);
+    columns
 }

@@ -1,6 +1,6 @@
 //! Compressed sparse rows.
 
-use std::ops::Range;
+use std::ops::{Deref, Range};
 
 use super::threads::Parts;
 use super::{OutOfMemory, Real, memory};
@@ -13,13 +13,19 @@ pub(crate) const MAX_DIMENSION: usize = i32::MAX as usize;
 ///
 /// Unchecked kernels rely on what every constructor ensures: `offsets` ascends from zero to the
 /// length of `columns` and `values`, and every column is below `cols`.
-#[derive(Debug, PartialEq)]
-pub(crate) struct Csr<T> {
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Compressed<Offsets, Columns, Values> {
     pub(super) cols: usize,
-    pub(super) offsets: Vec<usize>,
-    pub(super) columns: Vec<u32>,
-    pub(super) values: Vec<T>,
+    pub(super) offsets: Offsets,
+    pub(super) columns: Columns,
+    pub(super) values: Values,
 }
+
+/// A matrix that owns its arrays.
+pub(crate) type Csr<T> = Compressed<Vec<usize>, Vec<u32>, Vec<T>>;
+
+/// A matrix that borrows them.
+pub(crate) type View<'a, T> = Compressed<&'a [usize], &'a [u32], &'a [T]>;
 
 /// A graph: a matrix with no values.
 pub(crate) type Pattern = Csr<()>;
@@ -63,6 +69,32 @@ impl<T: Copy> Csr<T> {
         Self { cols, offsets, columns, values }
     }
 
+    pub fn values_mut(&mut self) -> &mut [T] {
+        &mut self.values
+    }
+
+    /// The offsets, columns and values.
+    pub fn into_arrays(self) -> (Vec<usize>, Vec<u32>, Vec<T>) {
+        (self.offsets, self.columns, self.values)
+    }
+}
+
+impl<T: Copy, Offsets, Columns, Values> Compressed<Offsets, Columns, Values>
+where
+    Offsets: Deref<Target = [usize]>,
+    Columns: Deref<Target = [u32]>,
+    Values: Deref<Target = [T]>,
+{
+    #[inline(always)]
+    pub fn view(&self) -> View<'_, T> {
+        View {
+            cols: self.cols,
+            offsets: &self.offsets,
+            columns: &self.columns,
+            values: &self.values,
+        }
+    }
+
     #[inline(always)]
     pub fn rows(&self) -> usize {
         self.offsets.len() - 1
@@ -87,15 +119,6 @@ impl<T: Copy> Csr<T> {
 
     pub fn values(&self) -> &[T] {
         &self.values
-    }
-
-    pub fn values_mut(&mut self) -> &mut [T] {
-        &mut self.values
-    }
-
-    /// The offsets, columns and values.
-    pub fn into_arrays(self) -> (Vec<usize>, Vec<u32>, Vec<T>) {
-        (self.offsets, self.columns, self.values)
     }
 
     /// Where row `i` lies in `columns` and `values`.
@@ -127,7 +150,7 @@ impl<T: Copy> Csr<T> {
         size_of_val(&*self.offsets) + size_of_val(&*self.columns) + size_of_val(&*self.values)
     }
 
-    pub fn try_clone(&self) -> Result<Self, OutOfMemory> {
+    pub fn try_clone(&self) -> Result<Csr<T>, OutOfMemory> {
         self.map(|value| value)
     }
 
@@ -142,7 +165,12 @@ impl<T: Copy> Csr<T> {
     }
 }
 
-impl<T: Real> Csr<T> {
+impl<T: Real, Offsets, Columns, Values> Compressed<Offsets, Columns, Values>
+where
+    Offsets: Deref<Target = [usize]> + Sync,
+    Columns: Deref<Target = [u32]> + Sync,
+    Values: Deref<Target = [T]> + Sync,
+{
     /// The sum of row `i`'s entries times those of `x`.
     ///
     /// # Safety

@@ -87,6 +87,49 @@ macro_rules! vectorised {
 }
 pub(crate) use vectorised;
 
+/// The entries of a sparse row that are handled at once.
+pub(super) const GROUP: usize = 8;
+
+/// Moves the lanes in `mask` to the front. The others are unspecified.
+#[inline(always)]
+pub(super) fn compress<T: Copy>(set: InstructionSet, lanes: [T; GROUP], mask: u8) -> [T; GROUP] {
+    #[cfg(target_arch = "x86_64")]
+    if set == InstructionSet::Avx512 {
+        use std::arch::x86_64::{_mm256_mask_compress_epi32, _mm512_mask_compress_epi64};
+        use std::mem::transmute_copy;
+        // SAFETY: only `dispatch` hands out a set, the sizes agree, and each lane of the result is
+        // a lane of the input.
+        unsafe {
+            if size_of::<T>() == 4 {
+                let lanes = transmute_copy(&lanes);
+                return transmute_copy(&_mm256_mask_compress_epi32(lanes, mask, lanes));
+            } else if size_of::<T>() == 8 {
+                let lanes = transmute_copy(&lanes);
+                return transmute_copy(&_mm512_mask_compress_epi64(lanes, mask, lanes));
+            }
+        }
+    }
+    let (_, mut front, mut len) = (set, lanes, 0);
+    for (lane, value) in lanes.into_iter().enumerate() {
+        front[len % GROUP] = value;
+        len += usize::from(mask >> lane & 1);
+    }
+    front
+}
+
+/// Asks for the cache line of `array[index]`, which need not exist.
+#[inline(always)]
+pub(crate) fn prefetch<T>(array: &[T], index: usize) {
+    let address = array.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch cannot fault.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(address.cast());
+    }
+    let _ = address;
+}
+
 /// Runs `test` under each instruction set that this processor has.
 #[cfg(test)]
 pub(crate) fn for_each_instruction_set(mut test: impl FnMut()) {

@@ -1,9 +1,13 @@
 //! A matrix held as its two strict triangles and its diagonal.
 
-use super::threads::Parts;
-use super::{Csr, OutOfMemory, Real, Row, RowWriter, build_rows, memory};
+use std::ops::Range;
 
-/// A = L + D + U. Sweeps read one triangle at a time, and set-up treats the diagonal apart.
+use super::simd::vectorised;
+use super::square::diagonal_of;
+use super::threads::Parts;
+use super::{Csr, OutOfMemory, Real, Row, RowWriter, Square, View, build_rows, memory};
+
+/// A = L + D + U. Sweeps read one triangle at a time.
 ///
 /// There may be more columns than rows; the extra ones belong to U. Concurrent sweeps rely on
 /// what every constructor ensures: L is strictly lower and U strictly upper.
@@ -29,25 +33,31 @@ impl<T: Real> Split<T> {
         Self { lower, diagonal, upper }
     }
 
-    /// Splits `a`, keeping the order within its rows. A missing diagonal entry is zero.
     pub fn from_csr(a: &Csr<T>) -> Result<Self, OutOfMemory> {
-        let mut diagonal = memory::zeroed(a.rows())?;
-        let split_rows = |_: &mut (),
-                          rows: std::ops::Range<usize>,
-                          diagonal: &mut [T],
-                          out: &mut [RowWriter<T>; 2]| {
-            for (i, diagonal) in rows.zip(diagonal) {
-                out.iter_mut().try_for_each(|out| out.reserve(a.row(i).len()))?;
-                for (j, value) in a.row(i).entries() {
-                    out[0].push_if(j < i, j, value);
-                    out[1].push_if(j > i, j, value);
-                    *diagonal = if j == i { value } else { *diagonal };
-                }
-                out.iter_mut().for_each(RowWriter::end_row);
-            }
-            Ok::<_, OutOfMemory>(())
-        };
-        let shape = (a.rows(), a.cols());
+        Self::from_view(a.view(), &diagonal_of(a)?, 1.0)
+    }
+
+    /// `scale` times A, rounded to this precision.
+    pub fn from_square<U: Real>(a: &Square<'_, U>, scale: f64) -> Result<Self, OutOfMemory> {
+        Self::from_view(a.view(), a.diagonal(), scale)
+    }
+
+    /// The order within rows is kept.
+    fn from_view<U: Real>(a: View<'_, U>, given: &[U], scale: f64) -> Result<Self, OutOfMemory> {
+        let narrow = |value: U| T::from_f64(scale * value.to_f64());
+        let split_rows =
+            |_: &mut (), rows: Range<usize>, diagonal: &mut [T], out: &mut [RowWriter<T>; 2]| {
+                let entries = a.offsets[rows.end] - a.offsets[rows.start];
+                out.iter_mut().try_for_each(|out| out.reserve(entries))?;
+                vectorised!(|set| for (i, diagonal) in rows.zip(diagonal) {
+                    out[0].select(set, (a, i), |j, _| j < i as u32, narrow);
+                    out[1].select(set, (a, i), |j, _| j > i as u32, narrow);
+                    out.iter_mut().for_each(RowWriter::end_row);
+                    *diagonal = narrow(given[i]);
+                });
+                Ok::<_, OutOfMemory>(())
+            };
+        let (shape, mut diagonal) = ((a.rows(), a.cols()), memory::zeroed(a.rows())?);
         let [lower, upper] =
             build_rows(shape, a.entry_count(), &mut diagonal[..], || Ok(()), split_rows)?;
         Ok(Self { lower, diagonal, upper })
@@ -56,17 +66,12 @@ impl<T: Real> Split<T> {
     /// Joins the parts in the order L, D, U, leaving out zeros on the diagonal.
     pub fn to_csr(&self) -> Result<Csr<T>, OutOfMemory> {
         Csr::from_rows((self.rows(), self.cols()), self.entry_count(), |i, out| {
-            out.reserve(self.row_len(i) + 1)?;
+            out.reserve(self.lower.row(i).len() + 1 + self.upper.row(i).len())?;
             self.lower.row(i).entries().for_each(|(j, value)| out.push(j, value));
             out.push_if(self.diagonal[i] != T::ZERO, i, self.diagonal[i]);
             self.upper.row(i).entries().for_each(|(j, value)| out.push(j, value));
             Ok(())
         })
-    }
-
-    /// L, D and U.
-    pub fn into_parts(self) -> (Csr<T>, Vec<T>, Csr<T>) {
-        (self.lower, self.diagonal, self.upper)
     }
 
     #[inline(always)]
@@ -93,28 +98,15 @@ impl<T: Real> Split<T> {
         &self.diagonal
     }
 
-    #[inline(always)]
-    pub fn upper(&self) -> &Csr<T> {
-        &self.upper
-    }
-
     /// Row `i` of L and of U.
     #[inline(always)]
     pub fn halves(&self, i: usize) -> [Row<'_, T>; 2] {
         [self.lower.row(i), self.upper.row(i)]
     }
 
-    /// The (column, value) pairs of row `i` off the diagonal. Consume it with `for_each` or `fold`
-    /// where speed matters.
     #[inline(always)]
-    pub fn off_diagonal(&self, i: usize) -> impl Iterator<Item = (usize, T)> + Clone {
-        self.lower.row(i).entries().chain(self.upper.row(i).entries())
-    }
-
-    /// The number of entries of row `i` off the diagonal.
-    #[inline(always)]
-    pub fn row_len(&self, i: usize) -> usize {
-        self.lower.row(i).len() + self.upper.row(i).len()
+    pub fn upper(&self) -> &Csr<T> {
+        &self.upper
     }
 
     /// The rows, divided for a loop that reads each entry once.
@@ -125,22 +117,6 @@ impl<T: Real> Split<T> {
     /// The memory held.
     pub fn bytes(&self) -> usize {
         self.lower.bytes() + size_of_val(&*self.diagonal) + self.upper.bytes()
-    }
-
-    /// A matrix with the same pattern and each value transformed.
-    pub fn map<U>(&self, transform: impl Fn(T) -> U) -> Result<Split<U>, OutOfMemory> {
-        Ok(Split {
-            lower: self.lower.map(&transform)?,
-            diagonal: memory::collect(self.diagonal.iter().map(|&value| transform(value)))?,
-            upper: self.upper.map(&transform)?,
-        })
-    }
-
-    /// A = αA.
-    pub fn scale(&mut self, alpha: T) {
-        for values in [self.lower.values_mut(), &mut self.diagonal, self.upper.values_mut()] {
-            super::vector::scale(values, alpha);
-        }
     }
 
     /// `y[i] = update(i, y[i], (Ax)[i])`.

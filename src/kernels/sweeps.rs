@@ -268,7 +268,9 @@ mod tests {
                 (0..n).filter(|&j| j + below < i || j > i + above).for_each(|j| row[j] = 0.0);
                 row[i] = 25.0 + random.unit();
             }
-            let sweeper = Sweeper::with_chunks(Arc::new(split::<f64>(&a)), 700).unwrap();
+            let sweeper =
+                Sweeper::with_chunks(Arc::new(Split::<f64>::from_csr(&sparse(&a)).unwrap()), 700)
+                    .unwrap();
             let inverse: Vec<f64> = (0..n).map(|i| 1.0 / a[i][i]).collect();
             let (b, guess) = (random.vector::<f64>(n), random.vector::<f64>(n));
             for (count, from_zero) in [(1, true), (2, true), (2, false), (5, true), (9, false)] {

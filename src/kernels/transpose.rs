@@ -15,6 +15,7 @@ const GROUPS: usize = 64;
 
 /// Aᵀ, with sorted rows. Each thread makes a band of them; the result does not depend on how many.
 pub(crate) fn transpose<T: Zeroable + Send + Sync>(a: &Csr<T>) -> Result<Csr<T>, OutOfMemory> {
+    let a = a.view();
     let (work, cols) = (a.entry_count(), a.cols());
     let bands = threads::count_for(work, MOST_BANDS);
     let width = cols.div_ceil(bands).max(1);

@@ -3,7 +3,7 @@
 use super::Error;
 use super::pool::{Pool, sized};
 use crate::direct::{SparseLu, row_scales};
-use crate::kernels::{Csr, OutOfMemory, Real, Split, memory};
+use crate::kernels::{Csr, OutOfMemory, Real, Square, memory};
 use crate::sparse::matching::{Matching, maximum_product};
 
 /// The factors, in double precision, of the matrix with large entries brought to its diagonal and
@@ -16,8 +16,12 @@ pub(crate) struct Exact {
 
 impl Exact {
     /// If `keep_diagonal`, the diagonal is positive, and the scaling preserves symmetry.
-    pub fn new<T: Real>(a: &Split<T>, keep_diagonal: bool, limit: usize) -> Result<Self, Error> {
-        let (n, rows) = (a.rows(), a.to_csr()?);
+    pub fn new<T: Real>(
+        a: &Square<'_, T>,
+        keep_diagonal: bool,
+        limit: usize,
+    ) -> Result<Self, Error> {
+        let (n, rows) = (a.rows(), a.try_clone()?);
         let matching = if keep_diagonal {
             let scales = || memory::collect(a.diagonal().iter().map(|d| d.to_f64().sqrt().recip()));
             let row_of_column = memory::collect(0..n as u32)?;

@@ -5,7 +5,7 @@
 //! every other row. So their values are moved to the right-hand side before a solve, and multigrid
 //! is built on the matrix without them.
 
-use crate::kernels::{Csr, OutOfMemory, Real, Split, memory};
+use crate::kernels::{Csr, OutOfMemory, Real, Square, memory};
 
 /// A row is fixed if the rest of it sums, in magnitude, to at most this fraction of its diagonal.
 const NEGLIGIBLE: f64 = 1e-3;
@@ -24,21 +24,19 @@ pub(crate) struct FixedRows<T> {
 type Entry<T> = (u32, u32, T);
 
 #[inline(always)]
-fn is_fixed<T: Real>(a: &Split<T>, i: usize) -> bool {
+fn is_fixed<T: Real>(a: &Square<'_, T>, i: usize) -> bool {
     let mut room = NEGLIGIBLE * a.diagonal()[i].to_f64().abs();
-    let mut fits = |value: &T| {
+    let fits = |(_, value): (usize, T)| {
         room -= value.to_f64().abs();
         room >= 0.0
     };
-    a.upper().row(i).values.iter().all(&mut fits)
-        && a.lower().row(i).values.iter().all(fits)
-        && a.diagonal()[i] != T::ZERO
+    a.off_diagonal(i).all(fits) && a.diagonal()[i] != T::ZERO
 }
 
 impl<T: Real> FixedRows<T> {
     /// The fixed rows of `a`, if it has any, and `a` with their rows and columns cleared but for
     /// a diagonal entry like the other rows'.
-    pub fn separate(a: &Split<T>) -> Result<Option<(Self, Split<T>)>, OutOfMemory> {
+    pub fn separate(a: &Square<'_, T>) -> Result<Option<(Self, Square<'static, T>)>, OutOfMemory> {
         if a.row_parts().find_first(|i| is_fixed(a, i).then_some(())).is_none() {
             return Ok(None);
         }
@@ -59,21 +57,16 @@ impl<T: Real> FixedRows<T> {
             }
         }
 
-        let cleared = |triangle: &Csr<T>| {
-            Csr::from_rows((n, n), triangle.entry_count(), |i, out| {
-                out.reserve(triangle.row(i).len())?;
-                let entries = triangle.row(i).entries();
-                entries.for_each(|(j, value)| out.push_if(!(fixed[i] | fixed[j]), j, value));
-                Ok(())
-            })
-        };
         let typical = (0..n).find(|&i| !fixed[i]).map_or(T::ONE, |i| a.diagonal()[i]);
-        let entry = |i: usize| if fixed[i] { typical } else { a.diagonal()[i] };
-        let rest = Split::new(
-            cleared(a.lower())?,
-            memory::collect((0..n).map(entry))?,
-            cleared(a.upper())?,
-        );
+        let rest = Square::new(Csr::from_rows((n, n), a.entry_count(), |i, out| {
+            out.reserve(a.row(i).len())?;
+            if fixed[i] {
+                out.push(i, typical);
+            } else {
+                out.extend_if(a.row(i).entries().map(|(j, value)| (!fixed[j], j, value)));
+            }
+            Ok(())
+        })?)?;
         Ok(Some((Self { rows, diagonal, in_rows, in_columns, in_both }, rest)))
     }
 

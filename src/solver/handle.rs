@@ -80,7 +80,7 @@ impl<T: Real> Solver<T> {
                 options,
                 hints,
                 diagnosis: (kind, prepared.properties.symmetric),
-                problem: Problem::new(prepared, null_space)?,
+                problem: Problem::new(&prepared, stage.preconditioner.operator(), null_space)?,
                 not_built,
                 stages: match kind {
                     Kind::Incomplete => Stages::Permanent(stage),
@@ -108,7 +108,6 @@ impl<T: Real> Solver<T> {
             let prepared = Prepared::new(a, matrix.base(), true)?;
             let diagnosis = (ladder::first(&prepared, options)?, prepared.properties.symmetric);
             let null_space = prepared.null_space(&hints.null_space, options.null_space)?;
-            let problem = Problem::new(prepared.clone(), null_space)?;
 
             let is_alike = diagnosis == self.diagnosis;
             let stage = match &mut self.stages {
@@ -117,14 +116,17 @@ impl<T: Real> Solver<T> {
                     stage.get_mut().unwrap_or_else(PoisonError::into_inner)
                 }
             };
-            let reusable = Arc::get_mut(&mut stage.preconditioner).filter(|_| is_alike);
-            if !reusable.map_or(Ok(false), |preconditioner| preconditioner.update(&prepared))? {
-                let kind = if is_alike { stage.rung.kind } else { diagnosis.0 };
-                let mut not_built = Vec::new();
-                *stage =
-                    Stage::build(kind, &prepared, (&self.options, &self.hints), &mut not_built)?;
-                self.not_built = not_built;
-            }
+            let updated = if is_alike { stage.preconditioner.updated(&prepared)? } else { None };
+            let mut not_built = Vec::new();
+            let next = match updated {
+                Some(updated) => Stage { rung: stage.rung, preconditioner: Arc::new(updated) },
+                None => {
+                    let kind = if is_alike { stage.rung.kind } else { diagnosis.0 };
+                    Stage::build(kind, &prepared, (&self.options, &self.hints), &mut not_built)?
+                }
+            };
+            let problem = Problem::new(&prepared, next.preconditioner.operator(), null_space)?;
+            (*stage, self.not_built) = (next, not_built);
             (self.problem, self.diagnosis) = (problem, diagnosis);
             self.setup_seconds = start.elapsed().as_secs_f64();
             Ok(())

@@ -44,7 +44,7 @@ impl fmt::Display for Kind {
     }
 }
 
-pub(super) fn first<T: Real>(prepared: &Prepared<T>, options: &Options) -> Result<Kind, Error> {
+pub(super) fn first<T: Real>(prepared: &Prepared<'_, T>, options: &Options) -> Result<Kind, Error> {
     let needs_symmetry = options.krylov.filter(|k| matches!(k, Krylov::Cg | Krylov::Minres));
     if let Some(krylov) = needs_symmetry
         && !prepared.properties.symmetric
@@ -78,7 +78,7 @@ pub(super) fn first<T: Real>(prepared: &Prepared<T>, options: &Options) -> Resul
     })
 }
 
-fn check_multigrid<T: Real>(prepared: &Prepared<T>, options: &Options) -> Result<(), Error> {
+fn check_multigrid<T: Real>(prepared: &Prepared<'_, T>, options: &Options) -> Result<(), Error> {
     let (diagonal, block_size) = (prepared.free.diagonal(), options.block_size);
     if !prepared.has_positive_diagonal() {
         let sign = if diagonal[0] < T::ZERO { -T::ONE } else { T::ONE };
@@ -122,7 +122,7 @@ impl Rung {
     pub fn new<T: Real>(
         kind: Kind,
         is_symmetric: bool,
-        prepared: &Prepared<T>,
+        prepared: &Prepared<'_, T>,
         options: &Options,
     ) -> Self {
         let both_symmetric = is_symmetric && prepared.properties.symmetric;

@@ -104,7 +104,7 @@ impl<'a, T: Real> Matrix<'a, T> {
         self.arrays.base
     }
 
-    pub(crate) fn assemble(&self) -> Result<Assembled<T>, Error> {
+    pub(crate) fn assemble(&self) -> Result<Assembled<'_, T>, Error> {
         if self.order() == 0 {
             return Err(Status::BadMatrix.because("the order is 0, and must be at least 1"));
         }

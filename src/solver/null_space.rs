@@ -1,7 +1,7 @@
 //! The null space of a singular matrix: given and checked, or constant on components and found.
 
 use super::{Error, Status};
-use crate::kernels::{OutOfMemory, Real, Split, memory, vector};
+use crate::kernels::{OutOfMemory, Real, Square, memory, vector};
 
 /// A row sums to zero within this many roundings of its entries, and a component within the second.
 const ROW_ROUNDINGS: f64 = 32.0;
@@ -26,8 +26,8 @@ impl<T: Real> NullSpace<T> {
     /// The span of the caller's `vectors`, each of which `a` must annihilate. `free` is `a` without
     /// its fixed rows, and `symmetric` describes that.
     pub fn given(
-        a: &Split<T>,
-        free: &Split<T>,
+        a: &Square<'_, T>,
+        free: &Square<'_, T>,
         vectors: &[T],
         symmetric: bool,
     ) -> Result<Self, Error> {
@@ -58,7 +58,7 @@ impl<T: Real> NullSpace<T> {
 
     /// One constant vector for each connected component whose rows all sum to zero. The pattern of
     /// `a` must be symmetric.
-    pub fn detect(a: &Split<T>, symmetric: bool) -> Result<Option<Self>, OutOfMemory> {
+    pub fn detect(a: &Square<'_, T>, symmetric: bool) -> Result<Option<Self>, OutOfMemory> {
         let (rows, ends) = floating_components(a)?;
         if ends.is_empty() {
             return Ok(None);
@@ -123,7 +123,7 @@ fn remove_vectors<T: Real>(orthonormal: &[T], x: &mut [T]) {
 }
 
 /// Whether Av, or Aᵀv, cancels to half the digits.
-fn annihilates<T: Real>(a: &Split<T>, transposed: bool, v: &[T]) -> Result<bool, OutOfMemory> {
+fn annihilates<T: Real>(a: &Square<'_, T>, transposed: bool, v: &[T]) -> Result<bool, OutOfMemory> {
     let (mut sums, mut sizes) = (memory::zeroed::<f64>(v.len())?, memory::zeroed::<f64>(v.len())?);
     let largest = vector::max_abs(v);
     for i in 0..a.rows() {
@@ -141,12 +141,12 @@ fn annihilates<T: Real>(a: &Split<T>, transposed: bool, v: &[T]) -> Result<bool,
 ///
 /// A component's first row has nothing left of the diagonal, and a search from such a row ends at
 /// the first row that does not sum to zero. So a regular matrix is seldom read at all.
-fn floating_components<T: Real>(a: &Split<T>) -> Result<(Vec<u32>, Vec<usize>), OutOfMemory> {
+fn floating_components<T: Real>(a: &Square<'_, T>) -> Result<(Vec<u32>, Vec<usize>), OutOfMemory> {
     let epsilon = T::EPSILON.to_f64();
     let (mut rows, mut ends) = (Vec::new(), Vec::new());
     // One more than the row whose search met this one.
     let mut met_by = memory::zeroed::<u32>(a.rows())?;
-    for first in (0..a.rows()).filter(|&i| a.lower().row(i).len() == 0) {
+    for first in (0..a.rows()).filter(|&i| a.row(i).indices().next().is_none_or(|j| j >= i)) {
         if met_by[first] != 0 {
             continue;
         }

@@ -12,7 +12,7 @@ use super::problem::Prepared;
 use super::{Error, Status, settings};
 use crate::amg::{Coarsening, Extras, Multigrid, SetupError, Shape};
 use crate::ilu::{Factors, Plan, Robust};
-use crate::kernels::{Real, Split, memory, vector};
+use crate::kernels::{Operator, Real, Square, memory, vector};
 
 pub(crate) struct Preconditioner<T> {
     pub(super) inner: Inner<T>,
@@ -41,7 +41,7 @@ pub(super) enum Inner<T> {
 impl<T: Real> Preconditioner<T> {
     /// The preconditioner that `options` begin with, as a fixed linear operator: a K-cycle becomes
     /// a W-cycle, and single precision is used only if it is asked for.
-    pub fn fixed(a: &Arc<Split<T>>, options: &Options) -> Result<Self, Error> {
+    pub fn fixed(a: &Arc<Square<'_, T>>, options: &Options) -> Result<Self, Error> {
         let precision = options.precision.or(Some(Precision::Double));
         let options = &Options { precision, krylov: None, ..*options };
         let (prepared, hints) = (Prepared::new(a.clone(), 1, false)?, KeptHints::default());
@@ -53,7 +53,7 @@ impl<T: Real> Preconditioner<T> {
 
     pub(super) fn new(
         kind: Kind,
-        prepared: &Prepared<T>,
+        prepared: &Prepared<'_, T>,
         options: &Options,
         hints: &KeptHints<T>,
     ) -> Result<Self, Error> {
@@ -74,12 +74,12 @@ impl<T: Real> Preconditioner<T> {
                 let pivots = hints.pivots.as_ref().map(|sides| sides.each_ref().map(Vec::as_slice));
                 let block_rows = options.block_rows;
                 let plan = Plan { block_rows, settings, pivots, memory_limit: limit };
-                let factors = Factors::in_blocks(&a.to_csr()?, &plan)?;
+                let factors = Factors::in_blocks(&a.try_clone()?, &plan)?;
                 let text = settings::describe_incomplete(settings, factors.modified_pivots().len());
                 Self::of(Inner::Incomplete(factors), Family::Ilu, text, false)
             }
             Kind::Robust { rung } => {
-                let inner = Inner::Robust(Robust::new(&a.to_csr()?, rung, limit)?);
+                let inner = Inner::Robust(Robust::new(&a.try_clone()?, rung, limit)?);
                 Self::of(inner, Family::Ilu, kind.to_string(), false)
             }
             Kind::Exact => {
@@ -96,7 +96,7 @@ impl<T: Real> Preconditioner<T> {
     }
 
     fn of_multigrid(
-        prepared: &Prepared<T>,
+        prepared: &Prepared<'_, T>,
         options: &Options,
         near_null_space: &[T],
         single_precision: bool,
@@ -135,13 +135,18 @@ impl<T: Real> Preconditioner<T> {
         })
     }
 
-    /// Gives multigrid a new matrix that is as symmetric as the old. Returns false for any other
-    /// method, which has nothing to reuse. After an error the old matrix still holds.
-    pub(super) fn update(&mut self, prepared: &Prepared<T>) -> Result<bool, Error> {
-        let Inner::Multigrid(multigrid) = &mut self.inner else { return Ok(false) };
-        multigrid.update(&prepared.free, prepared.properties.symmetric)?;
-        self.fixed = prepared.fixed.clone();
-        Ok(true)
+    /// The preconditioner of a new matrix, if this one has a coarsening to reuse.
+    pub(super) fn updated(&self, prepared: &Prepared<'_, T>) -> Result<Option<Self>, Error> {
+        let Inner::Multigrid(multigrid) = &self.inner else { return Ok(None) };
+        let inner =
+            Inner::Multigrid(multigrid.updated(&prepared.free, prepared.properties.symmetric)?);
+        let alike = Self::of(inner, self.family, self.description.clone(), self.symmetric);
+        Ok(Some(Self { linear: self.linear, fixed: prepared.fixed.clone(), ..alike }))
+    }
+
+    /// The whole matrix, if the preconditioner stores it.
+    pub fn operator(&self) -> Option<Arc<dyn Operator<T>>> {
+        self.multigrid().filter(|_| self.fixed.is_none())?.operator()
     }
 
     pub fn multigrid(&self) -> Option<&Multigrid<T>> {
@@ -201,7 +206,7 @@ impl<T: Real> Preconditioner<T> {
 }
 
 /// The largest entry of its row stands in for a zero on the diagonal.
-fn reciprocals<T: Real>(a: &Split<T>, positive: bool) -> Result<Vec<T>, Error> {
+fn reciprocals<T: Real>(a: &Square<'_, T>, positive: bool) -> Result<Vec<T>, Error> {
     let of_row = |i: usize| {
         let largest =
             || a.off_diagonal(i).fold(T::ZERO, |most, (_, value)| most.larger(value.abs()));

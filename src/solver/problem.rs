@@ -6,16 +6,15 @@ use super::Error;
 use super::fixed_rows::FixedRows;
 use super::null_space::NullSpace;
 use super::options::NullSpaceRule;
-use crate::kernels::{Csr, Operator, OutOfMemory, Real, Sliced, Split, memory};
+use crate::kernels::{Csr, Operator, OutOfMemory, Real, Sliced, Square, memory};
 use crate::sparse::{Properties, properties, transpose};
 
 /// What a preconditioner is built from. It is dropped after set-up.
-#[derive(Clone)]
-pub(crate) struct Prepared<T> {
+pub(crate) struct Prepared<'a, T: Clone> {
     /// A, or −A if `negated`.
-    pub whole: Arc<Split<T>>,
+    pub whole: Arc<Square<'a, T>>,
     /// `whole` with its fixed rows and columns cleared.
-    pub free: Arc<Split<T>>,
+    pub free: Arc<Square<'a, T>>,
     pub fixed: Option<Arc<FixedRows<T>>>,
     /// Those of `free`.
     pub properties: Properties,
@@ -24,10 +23,10 @@ pub(crate) struct Prepared<T> {
     pub base: usize,
 }
 
-impl<T: Real> Prepared<T> {
+impl<'a, T: Real> Prepared<'a, T> {
     /// If `may_negate`, a negative diagonal is made positive. That needs sole ownership of it.
     pub fn new(
-        mut whole: Arc<Split<T>>,
+        mut whole: Arc<Square<'a, T>>,
         base: usize,
         may_negate: bool,
     ) -> Result<Self, OutOfMemory> {
@@ -36,7 +35,7 @@ impl<T: Real> Prepared<T> {
         let negated = may_negate && properties.negative_diagonals == whole.rows();
         if negated {
             let sole = Arc::get_mut(&mut whole).expect("the matrix is not shared yet");
-            free.iter_mut().chain([sole]).for_each(|matrix| matrix.scale(-T::ONE));
+            free.iter_mut().chain([sole]).try_for_each(Square::negate)?;
             fixed.iter_mut().for_each(FixedRows::negate);
             (properties.positive_diagonals, properties.negative_diagonals) = (whole.rows(), 0);
         }
@@ -50,8 +49,8 @@ impl<T: Real> Prepared<T> {
 
     /// Whether the matrix looks like half of a symmetric one.
     pub fn is_triangular(&self) -> bool {
-        let is_empty = |triangle: &Csr<T>| triangle.entry_count() == 0;
-        is_empty(self.whole.lower()) != is_empty(self.whole.upper())
+        let [below, above] = self.whole.first_rows_off_the_diagonal();
+        below.is_some() != above.is_some()
     }
 
     /// The span of `given` if there are such vectors, or else what `rule` finds.
@@ -80,7 +79,7 @@ impl<T: Real> Prepared<T> {
 /// What solves need of the matrix.
 pub(crate) struct Problem<T> {
     /// A, or −A if `negated`.
-    pub operator: Sliced<T>,
+    pub operator: Arc<dyn Operator<T>>,
     transposed: OnceLock<Csr<T>>,
     pub order: usize,
     pub entries: usize,
@@ -91,15 +90,19 @@ pub(crate) struct Problem<T> {
 }
 
 impl<T: Real> Problem<T> {
+    /// `stored` is `prepared.whole`, if the preconditioner holds it already.
     pub fn new(
-        prepared: Prepared<T>,
+        prepared: &Prepared<'_, T>,
+        stored: Option<Arc<dyn Operator<T>>>,
         null_space: Option<NullSpace<T>>,
     ) -> Result<Self, OutOfMemory> {
-        let triangular = prepared.is_triangular();
-        let Prepared { whole, free, fixed, negated, .. } = prepared;
-        drop(free);
+        let (whole, negated) = (&prepared.whole, prepared.negated);
+        let (triangular, fixed) = (prepared.is_triangular(), prepared.fixed.clone());
         Ok(Self {
-            operator: Sliced::from_split(&whole)?,
+            operator: match stored {
+                Some(operator) => operator,
+                None => Arc::new(Sliced::new(whole.view(), 1.0)?),
+            },
             transposed: OnceLock::new(),
             order: whole.rows(),
             entries: whole.entry_count(),
@@ -111,8 +114,8 @@ impl<T: Real> Problem<T> {
     }
 
     /// The matrix again, for a method that was not needed at first.
-    pub fn prepare_again(&self) -> Result<Prepared<T>, OutOfMemory> {
-        let whole = Split::from_csr(&self.operator.to_csr()?)?;
+    pub fn prepare_again(&self) -> Result<Prepared<'static, T>, OutOfMemory> {
+        let whole = Square::new(self.operator.to_csr()?)?;
         Ok(Prepared { negated: self.negated, ..Prepared::new(Arc::new(whole), 0, false)? })
     }
 

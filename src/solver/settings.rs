@@ -10,7 +10,7 @@ use crate::kernels::{OutOfMemory, Real, memory};
 
 /// The recommended multigrid, changed as the options say.
 pub(super) fn multigrid<T: Real>(
-    prepared: &Prepared<T>,
+    prepared: &Prepared<'_, T>,
     options: &Options,
     has_near_null_space: bool,
 ) -> Result<(Setup, Cycle), Error> {
@@ -107,7 +107,7 @@ pub(super) fn describe_multigrid(setup: &Setup, cycle: &Cycle) -> String {
 
 /// The settings for all of ILU's blocks, or for each.
 pub(super) fn incomplete<T: Real>(
-    prepared: &Prepared<T>,
+    prepared: &Prepared<'_, T>,
     options: &Options,
     hints: &KeptHints<T>,
 ) -> Result<Vec<ilu::Settings>, OutOfMemory> {

@@ -24,7 +24,7 @@ impl<T: Real> Stage<T> {
     /// `attempts`, and if all fail the first is returned.
     pub fn build(
         kind: Kind,
-        prepared: &Prepared<T>,
+        prepared: &Prepared<'_, T>,
         (options, hints): (&Options, &KeptHints<T>),
         attempts: &mut Vec<Attempt>,
     ) -> Result<Self, Error> {

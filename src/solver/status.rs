@@ -163,6 +163,7 @@ impl From<amg::SetupError> for Error {
     fn from(error: amg::SetupError) -> Self {
         match error {
             amg::SetupError::OutOfMemory(error) => error.into(),
+            amg::SetupError::Smoother(error) => error.into(),
             amg::SetupError::Direct(error) => error.into(),
             amg::SetupError::Uncoarsenable { .. } => Status::Unsuitable.because(error),
         }

@@ -6,7 +6,7 @@ use super::ladder::{self, Kind};
 use super::problem::Prepared;
 use super::{Error, Matrix, Options, settings};
 use crate::amg::{Hierarchy, Setup, SetupError};
-use crate::kernels::{OutOfMemory, Real, Split};
+use crate::kernels::{OutOfMemory, Real, Square};
 use crate::sparse::{Assembled, properties};
 
 /// The properties of a matrix. Repeated entries are summed first, and comparisons allow for
@@ -66,8 +66,8 @@ impl<T: Real> Matrix<'_, T> {
         let Assembled { matrix, missing_diagonal, .. } = self.assemble()?;
         let (a, n) = (Arc::new(matrix), self.order());
         let found = properties(&a);
-        let off_diagonal = || a.lower().values().iter().chain(a.upper().values());
-        let positive_off_diagonal = off_diagonal().filter(|&&value| value > T::ZERO).count();
+        let off_diagonal = || (0..n).flat_map(|i| a.off_diagonal(i));
+        let positive_off_diagonal = off_diagonal().filter(|&(_, value)| value > T::ZERO).count();
         let lengths = (0..n).map(|i| a.row_len(i) + usize::from(a.diagonal()[i] != T::ZERO));
         let (entries, shortest_row, longest_row) =
             (lengths.clone().sum(), lengths.clone().min().unwrap_or(0), lengths.max().unwrap_or(0));
@@ -104,7 +104,7 @@ impl<T: Real> Matrix<'_, T> {
 }
 
 fn mi20_refusal<T: Real>(
-    a: &Arc<Split<T>>,
+    a: &Square<'_, T>,
     missing_diagonal: Option<usize>,
     base: usize,
 ) -> Result<Option<Mi20Refusal>, OutOfMemory> {
@@ -118,7 +118,7 @@ fn mi20_refusal<T: Real>(
         return refusal(-3, row, "has a diagonal entry that is not positive");
     }
     // Only the first coarsening can fail with an error.
-    match Hierarchy::build(a.clone(), &Setup { max_levels: 1, ..Setup::MI20 }) {
+    match Hierarchy::build(a, &Setup { max_levels: 1, ..Setup::MI20 }) {
         Err(SetupError::Uncoarsenable { row }) => {
             refusal(-12, row, "has positive entries off the diagonal and no negative one")
         }

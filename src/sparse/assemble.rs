@@ -1,12 +1,15 @@
-//! Checks the caller's arrays and copies them into the library's own storage.
+//! Checks the caller's arrays, and copies them only if they cannot be read as they are.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::arrays::{Arrays, Indices, Layout, OUT_OF_RANGE};
-use super::{Split, transpose};
+use super::{Csr, Square, transpose};
 use crate::kernels::threads::Parts;
-use crate::kernels::{MAX_DIMENSION, OutOfMemory, Real, RowWriter, build_rows, memory};
+use crate::kernels::{
+    MAX_DIMENSION, OutOfMemory, Real, RowWriter, as_unsigned, build_rows, memory,
+};
 
 /// What to accept besides a clean matrix.
 #[derive(Clone, Copy, Debug, Default)]
@@ -18,9 +21,9 @@ pub(crate) struct Policy {
 }
 
 #[derive(Debug)]
-pub(crate) struct Assembled<T> {
-    /// Its rows are sorted, and hold no zeros off the diagonal.
-    pub matrix: Split<T>,
+pub(crate) struct Assembled<'a, T: Clone> {
+    /// Its rows are sorted.
+    pub matrix: Square<'a, T>,
     /// The first row for which no diagonal entry was given, counted from zero.
     pub missing_diagonal: Option<usize>,
     /// The number of entries that were out of range.
@@ -54,10 +57,10 @@ pub(crate) enum AssemblyError {
 }
 
 /// Makes a matrix of the caller's arrays. Of several faulty rows, the first is reported.
-pub(crate) fn assemble<T: Real>(
-    arrays: &Arrays<'_, T>,
+pub(crate) fn assemble<'a, T: Real>(
+    arrays: &Arrays<'a, T>,
     policy: Policy,
-) -> Result<Assembled<T>, AssemblyError> {
+) -> Result<Assembled<'a, T>, AssemblyError> {
     if arrays.order > MAX_DIMENSION {
         return Err(AssemblyError::TooLarge { order: arrays.order });
     }
@@ -69,8 +72,7 @@ pub(crate) fn assemble<T: Real>(
         }
     };
     if arrays.layout == Layout::Csc {
-        let (lower, diagonal, upper) = assembled.matrix.into_parts();
-        assembled.matrix = Split::new(transpose(&upper)?, diagonal, transpose(&lower)?);
+        assembled.matrix = Square::new(transpose(&assembled.matrix.into_csr()?)?)?;
     }
     if policy.mirror {
         assembled.matrix = mirrored(assembled.matrix, arrays.base)?;
@@ -102,7 +104,7 @@ fn check_offsets<T>(arrays: &Arrays<'_, T>) -> Result<(), AssemblyError> {
 fn from_coordinates<T: Real>(
     arrays: &Arrays<'_, T>,
     policy: Policy,
-) -> Result<Assembled<T>, AssemblyError> {
+) -> Result<Assembled<'static, T>, AssemblyError> {
     let &Arrays { order, base, outer: rows, inner: columns, .. } = arrays;
     let count = arrays.values.len().max(rows.len()).max(columns.len());
     require("row indices", rows.len(), count)?;
@@ -131,132 +133,147 @@ fn from_coordinates<T: Real>(
     }
     let (outer, inner) = (Indices::Usize(&offsets), Indices::U32(&inner));
     let by_rows = Arrays { order, base, layout: Layout::Csr, outer, inner, values: &values };
-    Ok(Assembled { dropped: count - kept, ..from_compressed(&by_rows, policy)? })
+    Ok(Assembled { dropped: count - kept, ..tidied(&by_rows, policy)? })
 }
 
 /// Reads CSR, or CSC as its transpose. The offsets have been checked.
-fn from_compressed<T: Real>(
+fn from_compressed<'a, T: Real>(
+    arrays: &Arrays<'a, T>,
+    policy: Policy,
+) -> Result<Assembled<'a, T>, AssemblyError> {
+    let &Arrays { order, base, .. } = arrays;
+    let mut offsets = memory::zeroed::<usize>(order + 1)?;
+    Parts::new(order + 1, order).for_each(&mut offsets[..], |range, offsets| {
+        range.zip(offsets).for_each(|(i, offset)| *offset = arrays.outer.get(i) as usize - base);
+    });
+    let entries = offsets[order];
+    let columns = match (arrays.inner, base) {
+        (Indices::U32(columns), 0) => Cow::Borrowed(&columns[..entries]),
+        (Indices::I32(columns), 0) => Cow::Borrowed(as_unsigned(&columns[..entries])),
+        (indices, _) => {
+            let mut columns = memory::zeroed::<u32>(entries)?;
+            let rebase = |span, columns| indices.rebase(span, base, order, columns);
+            Parts::new(entries, entries).for_each(&mut columns[..], rebase);
+            Cow::Owned(columns)
+        }
+    };
+    match Square::if_tidy(offsets, columns, &arrays.values[..entries])? {
+        Some(matrix) => {
+            let missing_diagonal = matrix.diagonal().iter().position(|&entry| entry == T::ZERO);
+            Ok(Assembled { matrix, missing_diagonal, dropped: 0 })
+        }
+        None => tidied(arrays, policy),
+    }
+}
+
+/// `from_compressed`, by way of a copy.
+fn tidied<T: Real>(
     arrays: &Arrays<'_, T>,
     policy: Policy,
-) -> Result<Assembled<T>, AssemblyError> {
-    let &Arrays { order, base, .. } = arrays;
-    let offset = |i: usize| arrays.outer.get(i) as usize - base;
+) -> Result<Assembled<'static, T>, AssemblyError> {
+    let offset = |i: usize| arrays.outer.get(i) as usize - arrays.base;
     let (missing, dropped) = (AtomicUsize::new(usize::MAX), AtomicUsize::new(0));
-    let write_rows = |(indices, tidier): &mut (Vec<u32>, Tidier<T>),
+    let write_rows = |tidier: &mut Tidier,
                       rows: Range<usize>,
                       diagonal: &mut [T],
-                      out: &mut [RowWriter<T>; 2]| {
-        let batch = offset(rows.start)..offset(rows.end);
-        memory::lengthen(indices, batch.len())?;
-        arrays.inner.rebase(batch.clone(), base, order, indices);
-        out.iter_mut().try_for_each(|out| out.reserve(batch.len()))?;
+                      [out]: &mut [RowWriter<T>; 1]| {
         for (i, diagonal) in rows.zip(diagonal) {
-            let span = offset(i)..offset(i + 1);
-            let mut columns = &indices[span.start - batch.start..span.end - batch.start];
-            let mut values = &arrays.values[span.clone()];
-            if !is_tidy(columns, values) {
-                dropped.fetch_add(tidier.tidy(arrays, policy, i, span.start, columns)?, Relaxed);
-                (columns, values) = (&tidier.columns, &tidier.values);
+            let (found, left_out) =
+                tidier.tidy(arrays, policy, i, offset(i)..offset(i + 1), out)?;
+            out.end_row();
+            match found {
+                Some(entry) => *diagonal = entry,
+                None => drop(missing.fetch_min(i, Relaxed)),
             }
-            let below = columns.iter().filter(|&&j| (j as usize) < i).count();
-            let has_diagonal = columns.get(below) == Some(&(i as u32));
-            if has_diagonal {
-                *diagonal = values[below];
-            } else {
-                missing.fetch_min(i, Relaxed);
+            if left_out > 0 {
+                dropped.fetch_add(left_out, Relaxed);
             }
-            let above = below + usize::from(has_diagonal);
-            out[0].push_nonzeros(&columns[..below], &values[..below]);
-            out[1].push_nonzeros(&columns[above..], &values[above..]);
-            out.iter_mut().for_each(RowWriter::end_row);
         }
         Ok::<_, AssemblyError>(())
     };
-    let mut diagonal = memory::zeroed(order)?;
-    let scratch = || Ok(Default::default());
-    let [lower, upper] =
-        build_rows((order, order), offset(order), &mut diagonal[..], scratch, write_rows)?;
+    let (n, new_tidier) = (arrays.order, || Ok(Tidier::default()));
+    let mut diagonal = memory::zeroed(n)?;
+    let [matrix] = build_rows((n, n), offset(n), &mut diagonal[..], new_tidier, write_rows)?;
     Ok(Assembled {
-        matrix: Split::new(lower, diagonal, upper),
-        missing_diagonal: Some(missing.into_inner()).filter(|&row| row < order),
+        matrix: Square::with_diagonal(matrix, diagonal),
+        missing_diagonal: Some(missing.into_inner()).filter(|&row| row < n),
         dropped: dropped.into_inner(),
     })
 }
 
-/// Whether a row is in range, strictly ascending and finite, as nearly all are.
-#[inline(always)]
-fn is_tidy<T: Real>(columns: &[u32], values: &[T]) -> bool {
-    let (mut tidy, mut least) = (true, 0);
-    for (&j, value) in columns.iter().zip(values) {
-        tidy &= (u64::from(j) >= least) & value.is_finite();
-        least = u64::from(j) + 1;
-    }
-    tidy && least <= u64::from(OUT_OF_RANGE)
-}
-
-/// The sorted and merged copy of a row that is not tidy.
+/// Scratch for sorting a row.
 #[derive(Default)]
-struct Tidier<T> {
-    order: Vec<(u32, usize)>,
+struct Tidier {
     columns: Vec<u32>,
-    values: Vec<T>,
+    /// Each entry's column and position.
+    order: Vec<(u32, usize)>,
 }
 
-impl<T: Real> Tidier<T> {
-    /// Copies row `i`, whose entries begin at `start`, and returns how many were dropped.
-    fn tidy(
+impl Tidier {
+    /// Writes row `i` sorted, merged and without zeros. Returns its diagonal entry, if one was
+    /// given, and the number of entries dropped.
+    fn tidy<T: Real>(
         &mut self,
         arrays: &Arrays<'_, T>,
         policy: Policy,
         i: usize,
-        start: usize,
-        columns: &[u32],
-    ) -> Result<usize, AssemblyError> {
+        span: Range<usize>,
+        out: &mut RowWriter<T>,
+    ) -> Result<(Option<T>, usize), AssemblyError> {
         self.order.clear();
-        self.columns.clear();
-        self.values.clear();
-        memory::reserve(&mut self.order, columns.len())?;
-        memory::reserve(&mut self.columns, columns.len())?;
-        memory::reserve(&mut self.values, columns.len())?;
-        self.order.extend(columns.iter().copied().zip(start..));
+        memory::reserve(&mut self.order, span.len())?;
+        memory::lengthen(&mut self.columns, span.len())?;
+        out.reserve(span.len())?;
+        arrays.inner.rebase(span.clone(), arrays.base, arrays.order, &mut self.columns);
+        self.order.extend(self.columns.iter().copied().zip(span));
         self.order.sort_unstable();
-        let mut dropped = 0;
+        let (mut diagonal, mut dropped) = (None, 0);
         for same_column in self.order.chunk_by(|a, b| a.0 == b.0) {
             let (j, position) = same_column[0];
-            let (outer, inner) = ((i + arrays.base) as i64, arrays.inner.get(position));
-            let by_columns = arrays.layout == Layout::Csc;
-            let (row, column) = if by_columns { (inner, outer) } else { (outer, inner) };
             let sum: T = same_column.iter().map(|&(_, k)| arrays.values[k]).sum();
+            let is_refused_duplicate = same_column.len() > 1 && !policy.sum_duplicates;
             if j == OUT_OF_RANGE && policy.drop_out_of_range {
                 dropped = same_column.len();
-            } else if j == OUT_OF_RANGE {
-                return Err(AssemblyError::OutOfRange { row, column, order: arrays.order });
-            } else if same_column.len() > 1 && !policy.sum_duplicates {
-                return Err(AssemblyError::Duplicate { row, column });
-            } else if !sum.is_finite() {
-                return Err(AssemblyError::NotFinite { row, column });
+            } else if j == OUT_OF_RANGE || is_refused_duplicate || !sum.is_finite() {
+                let (outer, inner) = ((i + arrays.base) as i64, arrays.inner.get(position));
+                let by_columns = arrays.layout == Layout::Csc;
+                let (row, column) = if by_columns { (inner, outer) } else { (outer, inner) };
+                return Err(match j {
+                    OUT_OF_RANGE => AssemblyError::OutOfRange { row, column, order: arrays.order },
+                    _ if is_refused_duplicate => AssemblyError::Duplicate { row, column },
+                    _ => AssemblyError::NotFinite { row, column },
+                });
             } else {
-                self.columns.push(j);
-                self.values.push(sum);
+                diagonal = if j as usize == i { Some(sum) } else { diagonal };
+                out.push_if(sum != T::ZERO, j as usize, sum);
             }
         }
-        Ok(dropped)
+        Ok((diagonal, dropped))
     }
 }
 
-fn mirrored<T: Real>(triangle: Split<T>, base: usize) -> Result<Split<T>, AssemblyError> {
-    let (lower, diagonal, upper) = triangle.into_parts();
-    let first_rows = [&lower, &upper].map(|half| half.offsets().iter().position(|&end| end > 0));
-    match first_rows.map(|row| row.map(|row| row - 1 + base)) {
+fn mirrored<T: Real>(
+    triangle: Square<'_, T>,
+    base: usize,
+) -> Result<Square<'static, T>, AssemblyError> {
+    let (lower, upper) = match triangle.first_rows_off_the_diagonal() {
         [Some(lower_row), Some(upper_row)] => {
-            Err(AssemblyError::BothTriangles { lower_row, upper_row })
+            let (lower_row, upper_row) = (lower_row + base, upper_row + base);
+            return Err(AssemblyError::BothTriangles { lower_row, upper_row });
         }
-        [None, _] => Ok(Split::new(transpose(&upper)?, diagonal, upper)),
-        [_, None] => {
-            let upper = transpose(&lower)?;
-            Ok(Split::new(lower, diagonal, upper))
+        [below, _] => {
+            let given = triangle.into_csr()?;
+            let mirror = transpose(&given)?;
+            if below.is_some() { (given, mirror) } else { (mirror, given) }
         }
-    }
+    };
+    let whole = Csr::from_rows((lower.rows(), lower.rows()), 2 * lower.entry_count(), |i, out| {
+        out.reserve(lower.row(i).len() + upper.row(i).len())?;
+        lower.row(i).entries().for_each(|(j, value)| out.push(j, value));
+        upper.row(i).entries().for_each(|(j, value)| out.push_if(j > i, j, value));
+        Ok(())
+    });
+    Ok(Square::new(whole?)?)
 }
 
 #[cfg(test)]

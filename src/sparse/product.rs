@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Csr, Split};
+use super::{Csr, Square};
 use crate::kernels::simd::vectorised;
-use crate::kernels::{Accumulator, OutOfMemory, Real, RowWriter, build_rows, memory};
+use crate::kernels::{Accumulator, OutOfMemory, Real, Row, RowWriter, View, build_rows, memory};
 
 /// About the number of multiplications in a product of matrices with these sizes.
 fn work(left_entries: usize, right_entries: usize, right_rows: usize) -> usize {
@@ -12,13 +12,15 @@ fn work(left_entries: usize, right_entries: usize, right_rows: usize) -> usize {
 }
 
 /// AB, without the entries that cancel exactly.
-pub(crate) fn product<T: Real>(a: &Csr<T>, b: &Csr<T>) -> Result<Csr<T>, OutOfMemory> {
+pub(crate) fn product<T: Real>(a: View<'_, T>, b: View<'_, T>) -> Result<Csr<T>, OutOfMemory> {
     assert_eq!(a.cols(), b.rows());
     let work = work(a.entry_count(), b.entry_count(), b.rows());
-    let new_sum = || Accumulator::new(b.cols());
+    let new_sum = || Accumulator::<T>::new(b.cols());
     Csr::from_rows_with((a.rows(), b.cols()), work, new_sum, |sum, i, out| {
-        a.row(i).entries().try_for_each(|(k, value)| sum.add_row(value, b, k))?;
-        sum.write_to(out)
+        vectorised!(|set| {
+            sum.add_product(set, a.row(i), b)?;
+            sum.write_to(set, 0, out).map(drop)
+        })
     })
 }
 
@@ -26,31 +28,35 @@ pub(crate) fn product<T: Real>(a: &Csr<T>, b: &Csr<T>) -> Result<Csr<T>, OutOfMe
 /// no intermediate matrix is stored. A may have more columns than rows, with a row of P for each.
 pub(crate) fn galerkin<T: Real, W: Real>(
     r: &Csr<W>,
-    a: &Split<T>,
+    a: &Square<'_, T>,
     p: &Csr<W>,
-) -> Result<Split<T>, OutOfMemory> {
+) -> Result<Square<'static, T>, OutOfMemory> {
     assert!(r.cols() == a.rows() && a.cols() == p.rows());
-    let write_rows = |(ra, rap): &mut (Accumulator<T>, Accumulator<T>),
+    type Sums<T> = (Accumulator<T>, RowWriter<T>, Accumulator<T>);
+    let write_rows = |(ra, ra_row, rap): &mut Sums<T>,
                       rows: Range<usize>,
                       diagonal: &mut [T],
-                      out: &mut [RowWriter<T>; 2]| {
-        vectorised!({
+                      [out]: &mut [RowWriter<T>; 1]| {
+        let (a, p) = (a.view(), p.view());
+        vectorised!(|set| {
             for (row, diagonal) in rows.zip(diagonal) {
-                for (i, weight) in r.row(row).entries() {
-                    ra.add_split_row(T::from_f64(weight.to_f64()), a, i)?;
-                }
-                ra.multiply_into(p, rap)?;
-                *diagonal = rap.write_around(row, out)?;
+                ra_row.clear();
+                ra.add_product(set, r.row(row), a)?;
+                ra.write_to(set, 0, ra_row)?;
+                let (columns, values) = ra_row.open_row();
+                rap.add_product(set, Row { columns, values }, p)?;
+                *diagonal = rap.write_to(set, row, out)?;
+                out.end_row();
             }
             Ok::<_, OutOfMemory>(())
         })
     };
     let mut diagonal = memory::zeroed(r.rows())?;
     let work = work(r.entry_count(), a.entry_count(), a.rows());
-    let sums = || Ok((Accumulator::new(a.cols())?, Accumulator::new(p.cols())?));
-    let [lower, upper] =
-        build_rows((r.rows(), p.cols()), work, &mut diagonal[..], sums, write_rows)?;
-    Ok(Split::new(lower, diagonal, upper))
+    let sums =
+        || Ok((Accumulator::new(a.cols())?, RowWriter::default(), Accumulator::new(p.cols())?));
+    let [matrix] = build_rows((r.rows(), p.cols()), work, &mut diagonal[..], sums, write_rows)?;
+    Ok(Square::with_diagonal(matrix, diagonal))
 }
 
 #[cfg(test)]
@@ -70,12 +76,12 @@ mod tests {
             };
             let (a, p) = (whole(n), whole(m));
             let ap = times(&a, &p);
-            assert_eq!(dense(&product::<f64>(&sparse(&a), &sparse(&p)).unwrap()), ap);
+            assert_eq!(dense(&product::<f64>(sparse(&a).view(), sparse(&p).view()).unwrap()), ap);
             let rap = same_bits_everywhere(|| {
                 let p = sparse::<f32>(&p);
-                let rap = galerkin(&transpose(&p).unwrap(), &split::<f64>(&a), &p).unwrap();
-                assert!(!rap.lower().values().contains(&0.0));
-                dense(&rap.to_csr().unwrap()).concat()
+                let rap = galerkin(&transpose(&p).unwrap(), &square::<f64>(&a), &p).unwrap();
+                assert!(!rap.values().contains(&0.0));
+                dense(&rap.into_csr().unwrap()).concat()
             });
             assert_eq!(rap, times(&transposed(&p), &ap).concat());
         }

@@ -1,7 +1,7 @@
 //! What one pass over a matrix tells about the methods that suit it.
 
-use super::Split;
-use crate::kernels::{Real, Row};
+use super::Square;
+use crate::kernels::Real;
 
 /// Differences up to this many roundings of a row's entries count as none.
 const ROUNDINGS: f64 = 32.0;
@@ -24,140 +24,115 @@ pub(crate) struct Properties {
     pub dominant_rows: usize,
     /// Rows that sum to zero, up to rounding.
     pub zero_sum_rows: usize,
-    /// The least and greatest magnitude on the diagonal.
-    pub diagonal_range: (f64, f64),
-    /// The sum over the rows of the share, by magnitude, that same-sign entries have off the diagonal.
-    pub same_sign_share: f64,
-    /// The sum over the rows of ‖row − column‖₁ / ‖row‖₁, roughly.
-    pub skew_share: f64,
     pub symmetric_pattern: bool,
     /// Symmetric up to rounding.
     pub symmetric: bool,
 }
 
-impl Properties {
-    const OF_NO_ROWS: Self = Self {
-        rows: 0,
-        off_diagonal_entries: 0,
-        same_sign_entries: 0,
-        longest_row: 0,
-        positive_diagonals: 0,
-        negative_diagonals: 0,
-        diagonal_rows: 0,
-        dominant_rows: 0,
-        zero_sum_rows: 0,
-        diagonal_range: (f64::INFINITY, 0.0),
-        same_sign_share: 0.0,
-        skew_share: 0.0,
-        symmetric_pattern: true,
-        symmetric: true,
-    };
+/// What parts of the rows add up to.
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    counts: Properties,
+    /// Sums of a hash of each entry's place, and of its place and value, negated above the
+    /// diagonal. They vanish for a symmetric matrix, which is thus recognised without a search.
+    pattern_hash: u64,
+    value_hash: u64,
+}
 
+impl Tally {
     #[inline(always)]
     fn join(self, other: Self) -> Self {
-        let (ours, theirs) = (self.diagonal_range, other.diagonal_range);
-        Self {
-            rows: self.rows + other.rows,
-            off_diagonal_entries: self.off_diagonal_entries + other.off_diagonal_entries,
-            same_sign_entries: self.same_sign_entries + other.same_sign_entries,
-            longest_row: self.longest_row.max(other.longest_row),
-            positive_diagonals: self.positive_diagonals + other.positive_diagonals,
-            negative_diagonals: self.negative_diagonals + other.negative_diagonals,
-            diagonal_rows: self.diagonal_rows + other.diagonal_rows,
-            dominant_rows: self.dominant_rows + other.dominant_rows,
-            zero_sum_rows: self.zero_sum_rows + other.zero_sum_rows,
-            diagonal_range: (ours.0.min(theirs.0), ours.1.max(theirs.1)),
-            same_sign_share: self.same_sign_share + other.same_sign_share,
-            skew_share: self.skew_share + other.skew_share,
-            symmetric_pattern: self.symmetric_pattern & other.symmetric_pattern,
-            symmetric: self.symmetric & other.symmetric,
-        }
-    }
-}
-
-/// Examines a square matrix with sorted rows, as `assemble` makes them.
-pub(crate) fn properties<T: Real>(a: &Split<T>) -> Properties {
-    let none = Properties::OF_NO_ROWS;
-    let mut all = a.row_parts().reduce((), none, Properties::join, |rows, ()| {
-        rows.fold(none, |sum, i| sum.join(of_row(a, i)))
-    });
-    // Each entry of L has been looked up in U, which leaves only U's surplus unseen.
-    if a.lower().entry_count() != a.upper().entry_count() {
-        all.symmetric_pattern = false;
-    }
-    if all.symmetric && !all.symmetric_pattern {
-        let unmatched = |i: usize| {
-            let is_matched = |(j, _)| j >= a.rows() || find(a.lower().row(j), i).is_some();
-            let mut strays = a.upper().row(i).entries().filter(|&entry| !is_matched(entry));
-            strays.any(|(j, value)| value.to_f64().abs() > noise(a, i, j)).then_some(())
+        let (a, b) = (self.counts, other.counts);
+        let counts = Properties {
+            rows: a.rows + b.rows,
+            off_diagonal_entries: a.off_diagonal_entries + b.off_diagonal_entries,
+            same_sign_entries: a.same_sign_entries + b.same_sign_entries,
+            longest_row: a.longest_row.max(b.longest_row),
+            positive_diagonals: a.positive_diagonals + b.positive_diagonals,
+            negative_diagonals: a.negative_diagonals + b.negative_diagonals,
+            diagonal_rows: a.diagonal_rows + b.diagonal_rows,
+            dominant_rows: a.dominant_rows + b.dominant_rows,
+            zero_sum_rows: a.zero_sum_rows + b.zero_sum_rows,
+            ..a
         };
-        all.symmetric = a.row_parts().find_first(unmatched).is_none();
+        let pattern_hash = self.pattern_hash.wrapping_add(other.pattern_hash);
+        Self { counts, pattern_hash, value_hash: self.value_hash.wrapping_add(other.value_hash) }
     }
-    all
-}
 
-/// The asymmetry that rounding can leave in the entries (i, j) and (j, i).
-#[inline(always)]
-fn noise<T: Real>(a: &Split<T>, i: usize, j: usize) -> f64 {
-    let smaller_diagonal = a.diagonal()[i].abs().smaller(a.diagonal()[j].abs());
-    ROUNDINGS * T::EPSILON.to_f64() * smaller_diagonal.to_f64()
-}
-
-#[inline(always)]
-fn find<T: Real>(row: Row<'_, T>, column: usize) -> Option<f64> {
-    row.columns.binary_search(&(column as u32)).ok().map(|k| row.values[k].to_f64())
-}
-
-#[inline(always)]
-fn of_row<T: Real>(a: &Split<T>, i: usize) -> Properties {
-    let diagonal = a.diagonal()[i].to_f64();
-    let sign = if diagonal < 0.0 { -1.0 } else { 1.0 };
-    let (mut sum, mut magnitude, mut same_sign_entries) = (0.0, 0.0, 0);
-    a.off_diagonal(i).for_each(|(_, value)| {
-        let value = sign * value.to_f64();
-        sum += value;
-        magnitude += value.abs();
-        same_sign_entries += usize::from(value > 0.0);
-    });
-    let rounding = ROUNDINGS * T::EPSILON.to_f64();
-    let (mut symmetric_pattern, mut symmetric, mut skew) = (true, true, 0.0);
-    for (j, value) in a.lower().row(i).entries() {
-        let mirror = find(a.upper().row(j), i);
-        symmetric_pattern &= mirror.is_some();
-        let difference = (value.to_f64() - mirror.unwrap_or(0.0)).abs();
-        if difference > 0.0 {
-            symmetric &= difference <= noise(a, i, j).max(rounding * value.to_f64().abs());
-            skew += difference;
+    #[inline(always)]
+    fn of_row<T: Real>(a: &Square<'_, T>, i: usize) -> Self {
+        let diagonal = a.diagonal()[i].to_f64();
+        let sign = if diagonal < 0.0 { -1.0 } else { 1.0 };
+        let (mut sum, mut magnitude, mut same_sign) = (0.0, 0.0, 0);
+        let (mut pattern_hash, mut value_hash) = (0_u64, 0_u64);
+        for (j, value) in a.row(i).entries() {
+            let value = value.to_f64();
+            sum += value;
+            magnitude += value.abs();
+            same_sign += usize::from(sign * value > 0.0);
+            let place = scramble((i.min(j) as u64) << 32 | i.max(j) as u64);
+            let side = i.cmp(&j) as i64 as u64;
+            pattern_hash = pattern_hash.wrapping_add(side.wrapping_mul(place));
+            value_hash =
+                value_hash.wrapping_add(side.wrapping_mul(scramble(place ^ value.to_bits())));
         }
+        let noise = ROUNDINGS * T::EPSILON.to_f64() * 0.5 * magnitude;
+        let counts = Properties {
+            rows: 1,
+            off_diagonal_entries: a.row_len(i),
+            same_sign_entries: same_sign - usize::from(diagonal != 0.0),
+            longest_row: a.row_len(i),
+            positive_diagonals: usize::from(diagonal > 0.0),
+            negative_diagonals: usize::from(diagonal < 0.0),
+            diagonal_rows: usize::from(a.row_len(i) == 0),
+            dominant_rows: usize::from(
+                diagonal != 0.0 && 2.0 * diagonal.abs() >= magnitude - noise,
+            ),
+            zero_sum_rows: usize::from(sum.abs() <= noise),
+            ..Properties::default()
+        };
+        Self { counts, pattern_hash, value_hash }
     }
-    let share = |part: f64| if part > 0.0 { (part / magnitude).min(1.0) } else { 0.0 };
-    Properties {
-        rows: 1,
-        off_diagonal_entries: a.row_len(i),
-        same_sign_entries,
-        longest_row: a.row_len(i),
-        positive_diagonals: usize::from(diagonal > 0.0),
-        negative_diagonals: usize::from(diagonal < 0.0),
-        diagonal_rows: usize::from(a.row_len(i) == 0),
-        dominant_rows: usize::from(
-            diagonal != 0.0 && diagonal.abs() >= magnitude * (1.0 - rounding),
-        ),
-        zero_sum_rows: usize::from((diagonal.abs() + sum).abs() <= rounding * magnitude),
-        diagonal_range: (diagonal.abs(), diagonal.abs()),
-        same_sign_share: share(0.5 * (magnitude + sum)),
-        skew_share: share(2.0 * skew),
-        symmetric_pattern,
-        symmetric,
+}
+
+/// Both halves of a wide product, so that each bit of the input reaches all of the result.
+#[inline(always)]
+fn scramble(bits: u64) -> u64 {
+    let product =
+        u128::from(bits ^ 0x9e37_79b9_7f4a_7c15) * u128::from(bits ^ 0xbf58_476d_1ce4_e5b9);
+    (product >> 64) as u64 ^ product as u64
+}
+
+/// Examines a matrix with sorted rows, as `assemble` makes them. Columns beyond the rows count
+/// against symmetry.
+pub(crate) fn properties<T: Real>(a: &Square<'_, T>) -> Properties {
+    let none = Tally::default();
+    let tally = a.row_parts().reduce((), none, Tally::join, |rows, ()| {
+        rows.fold(none, |sum, i| sum.join(Tally::of_row(a, i)))
+    });
+    let unmatched =
+        |i: usize| a.row(i).entries().any(|(j, value)| !has_mirror(a, i, j, value)).then_some(());
+    let symmetric = tally.value_hash == 0 || a.row_parts().find_first(unmatched).is_none();
+    Properties { symmetric_pattern: tally.pattern_hash == 0, symmetric, ..tally.counts }
+}
+
+/// Whether aⱼᵢ is `value`, but for what rounding can leave in an assembled matrix.
+fn has_mirror<T: Real>(a: &Square<'_, T>, i: usize, j: usize, value: T) -> bool {
+    j < a.rows() && {
+        let row = a.row(j);
+        let mirror = row.columns.binary_search(&(i as u32)).map_or(T::ZERO, |k| row.values[k]);
+        let size = a.diagonal()[i].abs().smaller(a.diagonal()[j].abs()).larger(value.abs());
+        (value - mirror).abs() <= T::from_f64(ROUNDINGS) * T::EPSILON * size
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::split;
+    use crate::testing::square;
 
     fn of(rows: [[f64; 3]; 3]) -> Properties {
-        properties(&split::<f64>(&rows.map(Vec::from).to_vec()))
+        properties(&square::<f64>(&rows.map(Vec::from).to_vec()))
     }
 
     #[test]
@@ -166,7 +141,7 @@ mod tests {
         assert!(found.symmetric && found.symmetric_pattern);
         assert_eq!((found.positive_diagonals, found.negative_diagonals), (2, 1));
         assert_eq!((found.dominant_rows, found.zero_sum_rows, found.diagonal_rows), (2, 1, 1));
-        assert_eq!((found.same_sign_entries, found.diagonal_range), (1, (0.5, 7.0)));
+        assert_eq!((found.same_sign_entries, found.off_diagonal_entries), (1, 2));
     }
 
     #[test]

@@ -1,7 +1,6 @@
 //! Strong connections, and the aggregates that they form.
 
-use crate::amg::tune;
-use crate::kernels::{Csr, OutOfMemory, Real, Split, memory};
+use crate::kernels::{Csr, OutOfMemory, Real, Square, memory};
 
 /// The aggregate of a point that has none.
 pub(super) const NONE: u32 = u32::MAX;
@@ -11,8 +10,8 @@ const DOMINATED: f64 = 0.2;
 
 /// Points i and j are strongly connected if −aᵢⱼ ≥ θ √(mᵢ mⱼ), where mᵢ is the greatest −aᵢₖ. The
 /// geometric mean keeps aggregates from crossing a jump in the coefficients.
-pub(super) struct Strength<'a, T> {
-    pub a: &'a Split<T>,
+pub(super) struct Strength<'a, T: Clone> {
+    pub a: &'a Square<'a, T>,
     /// √(θ mᵢ), or infinity for a point that is left out of the aggregates.
     roots: Vec<T>,
     /// Longer rows would make the coarse matrix dense, so each stays an aggregate by itself.
@@ -20,17 +19,18 @@ pub(super) struct Strength<'a, T> {
 }
 
 impl<'a, T: Real> Strength<'a, T> {
-    pub fn new(a: &'a Split<T>, threshold: f64) -> Result<Self, OutOfMemory> {
+    pub fn new(a: &'a Square<'a, T>, threshold: f64) -> Result<Self, OutOfMemory> {
         let longest_row = 200 + 20 * a.entry_count() / a.rows().max(1);
         let mut roots = memory::zeroed::<T>(a.rows())?;
         a.row_parts().for_each(&mut roots[..], |rows, roots| {
             for (i, root) in rows.zip(roots) {
                 let (least, sum) =
-                    a.off_diagonal(i).fold((T::ZERO, T::ZERO), |(least, sum), (_, v)| {
+                    a.row(i).entries().fold((T::ZERO, T::ZERO), |(least, sum), (_, v)| {
                         (least.smaller(v), sum + v.abs())
                     });
-                let is_apart = sum <= T::from_f64(DOMINATED) * a.diagonal()[i]
+                let is_apart = sum <= T::from_f64(1.0 + DOMINATED) * a.diagonal()[i]
                     || least == T::ZERO
+                    || a.row_len(i) == 0
                     || a.row_len(i) > longest_row;
                 let strongest = (T::from_f64(-threshold) * least).sqrt();
                 *root = if is_apart { T::from_f64(f64::INFINITY) } else { strongest };
@@ -68,17 +68,14 @@ impl Aggregates {
         let (a, n) = (strength.a, strength.a.rows());
         // A point whose strong neighbours are all free takes them as its aggregate.
         let (mut cores, mut count) = (memory::filled(n, NONE)?, 0);
-        let least = tune("MINAGG", 1.0) as usize;
         for i in 0..n {
             if cores[i] != NONE || strength.is_apart(i) {
                 continue;
             }
             let is_strong = |&(j, value): &(usize, T)| strength.is_strong(i, j, value);
-            let mut neighbours = a.off_diagonal(i).filter(is_strong).map(|(j, _)| j);
+            let mut neighbours = a.row(i).entries().filter(is_strong).map(|(j, _)| j);
             let all = neighbours.clone();
-            if neighbours.try_fold(0, |free, j| (cores[j] == NONE).then_some(free + 1))
-                >= Some(least)
-            {
+            if neighbours.try_fold(0, |free, j| (cores[j] == NONE).then_some(free + 1)) >= Some(1) {
                 all.chain([i]).for_each(|j| cores[j] = count);
                 count += 1;
             }
@@ -87,7 +84,7 @@ impl Aggregates {
         // Any other joins the neighbour that it depends on most.
         let strongest_with = |i: usize, of: &[u32]| {
             let candidates =
-                a.off_diagonal(i).map(|(j, value)| (*of.get(j).unwrap_or(&NONE), value));
+                a.row(i).entries().map(|(j, value)| (*of.get(j).unwrap_or(&NONE), value));
             let stronger = |best: (u32, T), next: (u32, T)| {
                 if next.0 != NONE && next.1 < best.1 { next } else { best }
             };

@@ -9,13 +9,13 @@ pub(super) use modes::Modes;
 
 use super::setup::Halt;
 use super::{Aggregation, timed};
-use crate::kernels::{Csr, Real, Split};
+use crate::kernels::{Csr, Real, Square};
 use aggregates::{Aggregates, Strength};
 
 /// The prolongation from the aggregates. `modes`, which a scalar problem does without, become
 /// those of the coarse level.
 pub(super) fn prolongation<T: Real, W: Real>(
-    a: &Split<T>,
+    a: &Square<'_, T>,
     settings: &Aggregation,
     modes: &mut Option<Modes>,
 ) -> Result<Csr<W>, Halt> {

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::aggregates::Aggregates;
 use crate::amg::Aggregation;
-use crate::kernels::{Accumulator, Csr, OutOfMemory, Real, Split, memory, transpose};
+use crate::kernels::simd::vectorised;
+use crate::kernels::{Accumulator, Csr, OutOfMemory, Real, Square, memory, transpose};
 
 /// A mode that orthogonalisation shrinks to this fraction adds nothing to its aggregate.
 const DEPENDENT: f64 = 1e-6;
@@ -49,24 +50,30 @@ impl Modes {
         self.node_starts[node]..self.node_starts[node + 1]
     }
 
-    /// A with each block replaced by the sum of its magnitudes, negated off the diagonal.
-    pub(super) fn node_matrix<T: Real>(&self, a: &Split<T>) -> Result<Split<f64>, OutOfMemory> {
+    /// A with each block replaced by minus the sum of its magnitudes, or on the diagonal by its trace.
+    pub(super) fn node_matrix<T: Real>(
+        &self,
+        a: &Square<'_, T>,
+    ) -> Result<Square<'static, f64>, OutOfMemory> {
         let nodes = self.node_starts.len() - 1;
         let mut node_of = memory::zeroed::<u32>(a.rows())?;
         (0..nodes).for_each(|node| node_of[self.unknowns(node)].fill(node as u32));
         let new_sum = || Accumulator::<f64>::new(nodes);
         let sums =
             Csr::from_rows_with((nodes, nodes), a.entry_count(), new_sum, |sum, node, out| {
-                for i in self.unknowns(node) {
-                    sum.add(node, a.diagonal()[i].to_f64().abs())?;
-                    for (j, value) in a.off_diagonal(i).filter(|&(j, _)| j < a.rows()) {
-                        let (other, size) = (node_of[j] as usize, value.to_f64().abs());
-                        sum.add(other, if other == node { 0.0 } else { -size })?;
+                vectorised!(|set| {
+                    for i in self.unknowns(node) {
+                        let term = |(j, value): (usize, T)| {
+                            let other = node_of.get(j).map_or(nodes, |&other| other as usize);
+                            let sign = if other == node { f64::from(j == i) } else { -1.0 };
+                            (other, sign * value.to_f64().abs())
+                        };
+                        sum.add_terms(set, a.row(i).entries().map(term))?;
                     }
-                }
-                sum.write_to(out)
+                    sum.write_to(set, 0, out).map(drop)
+                })
             })?;
-        Split::from_csr(&sums)
+        Square::new(sums)
     }
 
     /// Factors the modes on each aggregate as QR. The Qs make the tentative prolongation, and the

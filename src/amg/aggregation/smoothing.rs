@@ -1,9 +1,11 @@
 //! A step of damped Jacobi on the tentative prolongation.
 
+use std::hint::select_unpredictable;
+
 use super::aggregates::{Aggregates, NONE, Strength};
 use crate::amg::tune;
 use crate::kernels::simd::vectorised;
-use crate::kernels::{Accumulator, Csr, OutOfMemory, Real, Split, memory, vector};
+use crate::kernels::{Accumulator, Csr, OutOfMemory, Real, Row, Square, memory, vector};
 
 /// The damping is this over the spectral radius of D⁻¹A.
 const DAMPING: f64 = 4.0 / 3.0;
@@ -15,68 +17,66 @@ pub(super) fn filtered<T: Real, W: Real>(
     aggregates: &Aggregates,
 ) -> Result<Csr<W>, OutOfMemory> {
     let (a, of) = (strength.a, &aggregates.of[..]);
-    let damping = T::from_f64(tune("OMEGA", DAMPING / 2.0));
-    let filter = T::from_f64(tune("FILTER", 1.0));
-    let trunc = T::from_f64(tune("TRUNC", 0.0));
+    let damping = T::from_f64(tune("OMEGA", 0.8));
     let new_sum = || Accumulator::<T>::new(aggregates.count);
     Csr::from_rows_with((a.rows(), aggregates.count), a.entry_count(), new_sum, |sum, i, out| {
         if of[i] == NONE {
             return Ok(());
         }
-        let limit = -strength.limit(i) * filter;
-        let is_kept = |j: usize, value: T| (value < limit) & (of[j] != NONE);
-        let (mut kept, mut lumped) = (T::ZERO, a.diagonal()[i]);
-        a.off_diagonal(i).for_each(|(_, value)| {
-            kept -= if value < limit { value } else { T::ZERO };
-            lumped += if value < limit { T::ZERO } else { value };
-        });
+        let (row, limit) = (a.row(i), -strength.limit(i));
+        let kept = |value: T| select_unpredictable(value < limit, value, T::ZERO);
+        let (kept_sum, row_sum) =
+            row.values.iter().fold((T::ZERO, T::ZERO), |sums, &v| (sums.0 + kept(v), sums.1 + v));
         // Where the row sums to less than zero, the weights are made to sum to one.
-        let factor = if kept > T::ZERO { -damping / lumped.larger(kept) } else { T::ZERO };
-        sum.add(of[i] as usize, if kept > T::ZERO { T::ONE - damping } else { T::ONE })?;
-        for (j, value) in a.off_diagonal(i) {
-            let kept = is_kept(j, value);
-            let (column, term) = if kept { (of[j], factor * value) } else { (of[i], T::ZERO) };
-            sum.add(column as usize, term)?;
-        }
-        sum.write_to(out)?;
-        if trunc > T::ZERO {
-            let values = out.open_row().1;
-            let (total, most) =
-                values.iter().fold((W::ZERO, W::ZERO), |(t, m), &v| (t + v, m.larger(v)));
-            out.retain(|_, v| v >= W::from_f64(trunc.to_f64()) * most);
-            let values = out.open_row().1;
-            let f = total / values.iter().copied().sum::<W>();
-            values.iter_mut().for_each(|v| *v *= f);
-        }
-        Ok(())
+        let lumped = row_sum.larger(T::ZERO) - kept_sum;
+        let (own, factor) = if kept_sum < T::ZERO {
+            (T::ONE - damping, -damping / lumped)
+        } else {
+            (T::ONE, T::ZERO)
+        };
+        let term = |(j, value): (usize, T)| {
+            let aggregate = select_unpredictable((value < limit) | (j == i), of[j], NONE);
+            (aggregate as usize, select_unpredictable(j == i, own, factor * value))
+        };
+        vectorised!(|set| {
+            sum.add_terms(set, row.entries().map(term))?;
+            sum.write_to(set, 0, out).map(drop)
+        })
     })
 }
 
 /// (I − ωD⁻¹A) times `tentative`. Nothing is filtered, since that would spoil the modes.
 pub(super) fn smoothed<T: Real, W: Real>(
-    a: &Split<T>,
+    a: &Square<'_, T>,
     tentative: &Csr<f64>,
 ) -> Result<Csr<W>, OutOfMemory> {
     let damping = DAMPING / spectral_radius(a)?;
     let work = a.entry_count() * tentative.entry_count().div_ceil(a.rows());
-    let new_sum = || Accumulator::<f64>::new(tentative.cols());
-    Csr::from_rows_with((a.rows(), tentative.cols()), work, new_sum, |sum, i, out| {
-        let diagonal = a.diagonal()[i].to_f64();
-        if diagonal > 0.0 {
-            vectorised!({
-                sum.add_row(1.0 - damping, tentative, i)?;
-                for (j, value) in a.off_diagonal(i) {
-                    sum.add_row(-damping * (value.to_f64() / diagonal), tentative, j)?;
-                }
-                Ok::<_, OutOfMemory>(())
-            })?;
-        }
-        sum.write_to(out)
-    })
+    let new_scratch = || Ok((Accumulator::<f64>::new(tentative.cols())?, Vec::new()));
+    Csr::from_rows_with(
+        (a.rows(), tentative.cols()),
+        work,
+        new_scratch,
+        |(sum, weights), i, out| {
+            let (row, diagonal) = (a.row(i), a.diagonal()[i].to_f64());
+            if diagonal <= 0.0 {
+                return Ok(());
+            }
+            memory::lengthen(weights, row.len())?;
+            for (weight, (j, value)) in weights.iter_mut().zip(row.entries()) {
+                *weight = f64::from(j == i) - damping * (value.to_f64() / diagonal);
+            }
+            let jacobi = Row { columns: row.columns, values: &weights[..row.len()] };
+            vectorised!(|set| {
+                sum.add_product(set, jacobi, tentative.view())?;
+                sum.write_to(set, 0, out).map(drop)
+            })
+        },
+    )
 }
 
 /// The largest eigenvalue of D⁻¹A, by the power method on D^(-1/2) A D^(-1/2).
-fn spectral_radius<T: Real>(a: &Split<T>) -> Result<f64, OutOfMemory> {
+fn spectral_radius<T: Real>(a: &Square<'_, T>) -> Result<f64, OutOfMemory> {
     const STEPS: usize = 8;
     /// The method approaches from below.
     const MARGIN: f64 = 1.1;

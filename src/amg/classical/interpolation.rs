@@ -8,7 +8,8 @@ use crate::kernels::{Csr, OutOfMemory, Real, RowWriter, memory};
 const NONE: u32 = u32::MAX;
 
 /// An F point i takes from each strong C neighbour j the weight −α aᵢⱼ / d, where α is the sum of
-/// the row's negative entries over the sum of those aᵢⱼ, and d is aᵢᵢ plus the positive entries.
+/// the row's negative entries over the sum of those aᵢⱼ, and d is the sum of its positive entries,
+/// aᵢᵢ among them.
 pub(super) fn direct<T: Real, W: Real>(
     strength: &Strength<'_, T>,
     points: &[Point],
@@ -29,7 +30,7 @@ pub(super) fn direct<T: Real, W: Real>(
         }
         let (is_strong, mut negative, mut positive) = (strength.test(i), T::ZERO, T::ZERO);
         sources.clear();
-        sources.reserve(a.row_len(i))?;
+        sources.reserve(a.row(i).len())?;
         sources.extend_if(strength.entries(i).map(|(j, value)| {
             negative += T::ZERO.smaller(value);
             positive += T::ZERO.larger(value);
@@ -42,7 +43,7 @@ pub(super) fn direct<T: Real, W: Real>(
         }
         let (columns, values) = sources.open_row();
         let total: T = values.iter().copied().sum();
-        let row_sum = negative / (a.diagonal()[i] + positive);
+        let row_sum = negative / positive;
         let weight = |value: T| W::from_f64((-row_sum * (value / total)).to_f64());
         out.extend_if(columns.iter().zip(values).map(|(&j, v)| (true, j as usize, weight(*v))));
         Ok(())

@@ -9,13 +9,13 @@ mod tests;
 
 use super::setup::Halt;
 use super::{Classical, Failure, timed};
-use crate::kernels::{Csr, Real, Split};
+use crate::kernels::{Csr, Real, Square};
 use splitting::Point;
 use strength::Strength;
 
 /// One step of coarsening: the interpolation from the C points to all points.
 pub(super) fn prolongation<T: Real, W: Real>(
-    a: &Split<T>,
+    a: &Square<'_, T>,
     settings: &Classical,
 ) -> Result<Csr<W>, Halt> {
     let strength = timed("strength", || Strength::new(a, settings.strength))?;

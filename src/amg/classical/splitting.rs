@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 
 use super::second_pass::second_pass;
-use crate::amg::{timed, tune};
+use crate::amg::timed;
+use crate::kernels::simd::prefetch;
 use crate::kernels::{OutOfMemory, Pattern, memory, transpose};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,11 +47,7 @@ fn first_pass(strong: &Pattern, dependents: &Pattern) -> Result<Vec<Point>, OutO
     let mut points = memory::filled(n, Point::Undecided)?;
     let mut weights = memory::collect((0..n).map(|i| dependents.row(i).len() as u32))?;
     let mut queue = Queue::default();
-    queue.lifo = tune("LIFO", 0.0) > 0.0;
     weights.iter().enumerate().try_for_each(|(i, &weight)| queue.push(i as u32, weight))?;
-    if queue.lifo {
-        queue.buckets.iter_mut().for_each(|b| b.make_contiguous().reverse());
-    }
     let (mut new_fine, mut risen) = (Vec::new(), Vec::new());
     while let Some(chosen) = queue.pop() {
         if points[chosen] != Point::Undecided {
@@ -65,6 +62,10 @@ fn first_pass(strong: &Pattern, dependents: &Pattern) -> Result<Vec<Point>, OutO
             new_fine[fine_count] = j;
             fine_count += usize::from(is_new);
         }
+        // The front wanders through memory, so its cache misses must be made to overlap.
+        for &j in &new_fine[..fine_count] {
+            prefetch(strong.columns(), strong.offsets()[j]);
+        }
         let mut risen_count = 0;
         for &j in &new_fine[..fine_count] {
             memory::lengthen(&mut risen, risen_count + strong.row(j).len())?;
@@ -76,6 +77,10 @@ fn first_pass(strong: &Pattern, dependents: &Pattern) -> Result<Vec<Point>, OutO
                 risen[risen_count] = k as u32;
                 risen_count += usize::from(is_first);
             }
+        }
+        for k in risen[..risen_count].iter().map(|&k| k as usize) {
+            prefetch(dependents.columns(), dependents.offsets()[k]);
+            prefetch(strong.columns(), strong.offsets()[k]);
         }
         for &k in &risen[..risen_count] {
             points[k as usize] = Point::Undecided;
@@ -92,7 +97,6 @@ struct Queue {
     buckets: Vec<VecDeque<u32>>,
     /// No bucket above this one holds anything.
     top: usize,
-    lifo: bool,
 }
 
 impl Queue {
@@ -120,8 +124,7 @@ impl Queue {
     #[inline(always)]
     fn pop(&mut self) -> Option<usize> {
         while self.top > 0 {
-            let b = &mut self.buckets[self.top];
-            if let Some(point) = if self.lifo { b.pop_back() } else { b.pop_front() } {
+            if let Some(point) = self.buckets[self.top].pop_front() {
                 return Some(point as usize);
             }
             self.top -= 1;

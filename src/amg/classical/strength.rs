@@ -1,10 +1,11 @@
 //! Strong connections.
 
-use crate::kernels::{Csr, OutOfMemory, Pattern, Real, Split, memory};
+use crate::kernels::simd::vectorised;
+use crate::kernels::{Csr, OutOfMemory, Pattern, Real, Square, memory};
 
 /// Point i is connected to j if aᵢⱼ < 0, and strongly if aᵢⱼ is at most `limits[i]`.
-pub(super) struct Strength<'a, T> {
-    pub a: &'a Split<T>,
+pub(super) struct Strength<'a, T: Clone> {
+    pub a: &'a Square<'a, T>,
     /// Negative, or zero for an unconnected point.
     limits: Vec<T>,
     /// Whether each point has no negative entry; empty if none is like that. Connections to such
@@ -15,7 +16,7 @@ pub(super) struct Strength<'a, T> {
 }
 
 impl<'a, T: Real> Strength<'a, T> {
-    pub fn new(a: &'a Split<T>, threshold: f64) -> Result<Self, OutOfMemory> {
+    pub fn new(a: &'a Square<'a, T>, threshold: f64) -> Result<Self, OutOfMemory> {
         let mut limits = memory::zeroed(a.rows())?;
         let threshold = T::from_f64(threshold);
         let mut strength =
@@ -37,17 +38,18 @@ impl<'a, T: Real> Strength<'a, T> {
                 let least = self.entries(i).fold(T::ZERO, |least, (_, value)| least.smaller(value));
                 // A threshold of zero must still leave out what is not negative.
                 let below_zero = (threshold * least).smaller(least.larger(-T::MIN_POSITIVE));
-                *limit = if least < T::ZERO { below_zero } else { T::ZERO };
+                *limit =
+                    if least < T::ZERO && self.a.row_len(i) > 0 { below_zero } else { T::ZERO };
             }
             limits.contains(&T::ZERO)
         })
     }
 
-    /// Row `i` off the diagonal, with zero for each connection that is ignored.
+    /// Row `i`, with zero for each connection that is ignored.
     #[inline(always)]
     pub fn entries(&self, i: usize) -> impl Iterator<Item = (usize, T)> {
         let unconnected = &self.unconnected[..];
-        self.a.off_diagonal(i).map(move |(j, value)| match unconnected.get(j) {
+        self.a.row(i).entries().map(move |(j, value)| match unconnected.get(j) {
             Some(true) => (j, value.larger(T::ZERO)),
             _ => (j, value),
         })
@@ -65,8 +67,17 @@ impl<'a, T: Real> Strength<'a, T> {
         let n = self.a.rows();
         Csr::from_rows((n, n), self.a.entry_count(), |i, out| {
             let is_strong = self.test(i);
-            out.reserve(self.a.row_len(i))?;
-            out.extend_if(self.entries(i).map(|(j, value)| (is_strong(value), j, ())));
+            out.reserve(self.a.row(i).len())?;
+            if self.unconnected.is_empty() {
+                vectorised!(|set| out.select(
+                    set,
+                    (self.a.view(), i),
+                    |_, value| is_strong(value),
+                    drop
+                ));
+            } else {
+                out.extend_if(self.entries(i).map(|(j, value)| (is_strong(value), j, ())));
+            }
             Ok(())
         })
     }

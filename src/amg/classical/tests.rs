@@ -45,7 +45,7 @@ fn cases() -> impl Iterator<Item = (Dense, f64)> {
 fn strength_and_the_first_pass_follow_their_definitions() {
     for (a, threshold) in cases() {
         let strong = strong_by_definition(&a, threshold);
-        let graph = Strength::new(&split::<f64>(&a), threshold).unwrap().graph().unwrap();
+        let graph = Strength::new(&square::<f64>(&a), threshold).unwrap().graph().unwrap();
         assert!((0..a.len()).all(|i| graph.row(i).indices().eq(strong[i].iter().copied())));
         let points = splitting::split(&graph, false).unwrap();
         for (i, expected) in first_pass_by_definition(&strong).into_iter().enumerate() {
@@ -61,7 +61,7 @@ fn strength_and_the_first_pass_follow_their_definitions() {
 fn the_second_pass_gives_every_strong_fine_pair_a_common_point() {
     for (a, threshold) in cases() {
         let strong = strong_by_definition(&a, threshold);
-        let graph = Strength::new(&split::<f64>(&a), threshold).unwrap().graph().unwrap();
+        let graph = Strength::new(&square::<f64>(&a), threshold).unwrap().graph().unwrap();
         let points = splitting::split(&graph, true).unwrap();
         for i in (0..a.len()).filter(|&i| points[i] == Point::Fine) {
             for &j in strong[i].iter().filter(|&&j| points[j] == Point::Fine) {
@@ -76,7 +76,7 @@ fn the_second_pass_gives_every_strong_fine_pair_a_common_point() {
 #[test]
 fn interpolation_and_truncation_follow_their_definitions() {
     for ((a, threshold), truncation) in cases().zip([0.0, 0.3, 0.9].into_iter().cycle()) {
-        let (strong, matrix) = (strong_by_definition(&a, threshold), split::<f64>(&a));
+        let (strong, matrix) = (strong_by_definition(&a, threshold), square::<f64>(&a));
         let strength = Strength::new(&matrix, threshold).unwrap();
         let points = splitting::split(&strength.graph().unwrap(), true).unwrap();
         let coarse: Vec<usize> = (0..a.len()).filter(|&i| points[i] == Point::Coarse).collect();
@@ -108,7 +108,7 @@ fn dirichlet_rows_coarsen_as_if_they_were_eliminated() {
     for i in (0..81).filter(|&i| is_fixed(i)) {
         a[i] = (0..81).map(|j| if i == j { 1e-5 } else { 0.0 }).collect();
     }
-    let p_of = |a| dense(&prolongation::<f64, f64>(&split(a), &Classical::MI20).ok().unwrap());
+    let p_of = |a| dense(&prolongation::<f64, f64>(&square(a), &Classical::MI20).ok().unwrap());
     let free_rows = p_of(&a).into_iter().enumerate().filter(|&(i, _)| !is_fixed(i));
     assert_eq!(Vec::from_iter(free_rows.map(|(_, row)| row)), p_of(&laplacian(8, 8)));
 }

@@ -91,7 +91,7 @@ fn applied(
     extras: Extras<'_, f64>,
     b: &[f64],
 ) -> (Multigrid<f64>, Vec<f64>) {
-    let multigrid = Multigrid::build(&Arc::new(split(a)), setup, cycle, extras).unwrap();
+    let multigrid = Multigrid::build(&square(a), setup, cycle, extras).unwrap();
     let mut x = vec![f64::NAN; b.len()];
     multigrid.apply(b, &mut x).unwrap();
     (multigrid, x)
@@ -146,6 +146,7 @@ fn linear_cycles_are_symmetric_and_contract_for_symmetric_matrices() {
         Smoother::Jacobi { damping: 0.8 },
         Smoother::L1Jacobi,
         Smoother::Chebyshev,
+        Smoother::Ilu,
     ];
     for (smoother, sweeps) in smoothers.into_iter().flat_map(|s| [(s, 1), (s, 2), (s, 9)]) {
         for (setup, shape) in [(Setup::MI20, Shape::V), (aggregation(true, 1), Shape::W)] {
@@ -162,7 +163,7 @@ fn linear_cycles_are_symmetric_and_contract_for_symmetric_matrices() {
 #[test]
 fn single_precision_is_close_at_any_scale_and_after_an_update() {
     let (a, b) = (laplacian(12, 12), Random::new(2).vector::<f64>(144));
-    let (setup, cycle) = recommend(&properties(&split::<f64>(&a)), 1);
+    let (setup, cycle) = recommend(&properties(&square::<f64>(&a)), 1);
     let extras = Extras { symmetric: true, ..Extras::default() };
     let single = Extras { single_precision: true, ..extras };
     let exact = applied(&a, &setup, &cycle, extras, &b).1;
@@ -177,13 +178,13 @@ fn single_precision_is_close_at_any_scale_and_after_an_update() {
             (Vec::from_iter(a.iter().map(|row| scaled(row, scale_a))), scaled(&b, scale_b));
         let mut x = applied(&a, &setup, &cycle, single, &b).1;
         assert_eq!(scaled(&x, scale_a / scale_b), unscaled);
-        updated.update(&Arc::new(split(&a)), true).unwrap();
+        updated = updated.updated(&square(&a), true).unwrap();
         updated.apply(&b, &mut x).unwrap();
         assert_eq!(scaled(&x, scale_a / scale_b), unscaled);
     }
 
     let mut wide = a;
     wide[0][0] = 1e60;
-    updated.update(&Arc::new(split(&wide)), true).unwrap();
+    updated = updated.updated(&square(&wide), true).unwrap();
     assert!(!updated.is_single() && !applied(&wide, &setup, &cycle, single, &b).0.is_single());
 }

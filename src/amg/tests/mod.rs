@@ -1,8 +1,6 @@
-use std::sync::Arc;
-
 use super::*;
 use crate::gallery;
-use crate::kernels::{Csr, Split, vector};
+use crate::kernels::{Csr, Square, vector};
 use crate::sparse::properties;
 use crate::testing::*;
 
@@ -35,7 +33,7 @@ pub fn random_diffusion(seed: u64, n: usize, symmetric: bool) -> Dense {
 }
 
 fn mi20(a: &Dense, setup: &Setup) -> Hierarchy<f64> {
-    Hierarchy::build(Arc::new(split(a)), setup).unwrap()
+    Hierarchy::build(&square(a), setup).unwrap()
 }
 
 fn classical(change: impl FnOnce(&mut Classical)) -> Setup {
@@ -53,12 +51,12 @@ fn rows_of(hierarchy: &Hierarchy<f64>) -> Vec<usize> {
     hierarchy.sizes().map(|size| size.rows).collect()
 }
 
-fn problem(name: &str) -> Arc<Split<f64>> {
-    Arc::new(Split::from_csr(&gallery::csr(name)).unwrap())
+fn problem(name: &str) -> Square<'static, f64> {
+    Square::new(gallery::csr(name)).unwrap()
 }
 
 /// The iterations that plain CG needs to reduce the residual by 1e-8.
-fn cg_iterations(a: &Split<f64>, precondition: impl Fn(&[f64], &mut [f64])) -> usize {
+fn cg_iterations(a: &Square<'_, f64>, precondition: impl Fn(&[f64], &mut [f64])) -> usize {
     let n = a.rows();
     let (mut r, mut z, mut p) = (vec![0.0; n], vec![0.0; n], vec![0.0; n]);
     a.multiply(&Random::new(0).vector(n), &mut r);

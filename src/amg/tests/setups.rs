@@ -63,7 +63,7 @@ fn each_rule_ends_the_coarsening() {
 
     let mut positive = line;
     positive[9][8] = 1.0;
-    let refused = Hierarchy::build(Arc::new(split::<f64>(&positive)), &Setup::MI20);
+    let refused = Hierarchy::build(&square::<f64>(&positive), &Setup::MI20);
     assert_eq!(refused.err(), Some(SetupError::Uncoarsenable { row: 9 }));
     assert!(ends(&positive, classical(|c| c.failure = Failure::AllRows)).0.len() > 1);
 }
@@ -87,8 +87,8 @@ fn a_dense_border_keeps_the_hierarchy_sparse() {
             }
             Ok(())
         });
-        let a = Arc::new(Split::from_csr(&a.unwrap()).unwrap());
-        let hierarchy = Hierarchy::build(a.clone(), &setup).unwrap();
+        let a = Square::new(a.unwrap()).unwrap();
+        let hierarchy = Hierarchy::build(&a, &setup).unwrap();
         assert!(hierarchy.sizes().map(|size| size.entries).sum::<usize>() < 4 * a.entry_count());
         assert!(cg_iterations(&a, |r, z| hierarchy.apply(&Cycle::MI20, r, z).unwrap()) < 15);
     }
@@ -110,7 +110,7 @@ fn what_remains_of_a_singular_component_is_not_inverted() {
             hierarchy.apply(&Cycle::MI20, r, z).unwrap();
             assert!(vector::norm(z) < 1e3 * vector::norm(r));
         };
-        assert!(cg_iterations(&split(&a), precondition) < 15);
+        assert!(cg_iterations(&square(&a), precondition) < 15);
     }
 }
 
@@ -131,7 +131,7 @@ fn the_tentative_prolongation_holds_the_rigid_body_modes() {
 fn iterations_stay_flat_as_the_grid_is_refined() {
     for names in [["poisson2d:16", "poisson2d:160"], ["poisson3d:8", "poisson3d:32"]] {
         let [coarse, fine] = names.map(|name| {
-            let hierarchy = Hierarchy::build(problem(name), &Setup::MI20).unwrap();
+            let hierarchy = Hierarchy::build(&problem(name), &Setup::MI20).unwrap();
             cg_iterations(&problem(name), |r, z| hierarchy.apply(&Cycle::MI20, r, z).unwrap())
         });
         assert!(fine <= coarse + 1 && fine <= 7, "{names:?}: {coarse} and {fine}");

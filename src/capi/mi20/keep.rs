@@ -10,7 +10,7 @@ use super::messages::Messages;
 use super::preconditioner::{Choice, Preconditioner};
 use super::types::{Control, Info, saturated};
 use crate::amg::Size;
-use crate::kernels::{Real, Split, threads};
+use crate::kernels::{Operator, Real, threads};
 
 /// A matrix with fewer entries than this starts no thread.
 const SMALL: usize = 20_000;
@@ -32,7 +32,7 @@ impl Keep {
 }
 
 pub(super) struct Solver<T: Real> {
-    pub a: Arc<Split<T>>,
+    pub a: Arc<dyn Operator<T>>,
     pub preconditioner: Preconditioner<T>,
     /// `None` is the default count.
     pub threads: Option<usize>,
@@ -63,6 +63,7 @@ impl<T: Real> Solver<T> {
         let Size { rows, entries } = levels[levels.len() - 1];
         info.clevels = saturated(levels.len() - 1);
         (info.cpoints, info.cnnz) = (saturated(rows), saturated(entries));
+        let a = threads::with_count(threads, || preconditioner.operator(&a))?;
         Ok(Self { a, preconditioner, threads, sizes: *info, spare_scratch: Mutex::default() })
     }
 }

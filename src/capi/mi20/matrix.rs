@@ -6,7 +6,7 @@ use super::flags::{Failure, Flag};
 use super::messages::Messages;
 use super::types::Control;
 use crate::capi::pointer;
-use crate::kernels::{Real, Split};
+use crate::kernels::{Real, Square};
 use crate::sparse::{self, Arrays, Assembled, AssemblyError, Indices, Layout, Policy};
 
 /// The four set-up routines, numbered as in fortran/harrow_hsl_codes.f90.
@@ -69,7 +69,7 @@ impl<T: Real> Matrix<T> {
         &self,
         control: &Control<T>,
         messages: &Messages,
-    ) -> Result<Split<T>, Failure> {
+    ) -> Result<Square<'_, T>, Failure> {
         // SAFETY: the caller vouches for the arrays.
         let mut arrays = unsafe { self.arrays(control.base()) }?;
         let (order, count) = (arrays.order, arrays.values.len());
@@ -191,7 +191,7 @@ fn require_some_in_range(count: usize, some_in_range: bool) -> Result<(), Failur
 }
 
 fn require_positive_diagonal<T: Real>(
-    assembled: &Assembled<T>,
+    assembled: &Assembled<'_, T>,
     base: usize,
 ) -> Result<(), Failure> {
     let diagonal = assembled.matrix.diagonal();

@@ -6,7 +6,7 @@ use super::flags::{Failure, Flag};
 use super::messages::Messages;
 use super::types::{Control, saturated};
 use crate::amg::{CoarseSolver, Cycle, CycleError, Ending, Hierarchy, Setup, SetupError, Size};
-use crate::kernels::{Csr, OutOfMemory, Real, Split, memory};
+use crate::kernels::{Csr, Operator, OutOfMemory, Real, Sliced, Square, memory};
 use crate::solver::{self, Options, Status};
 use crate::{direct, sparse};
 
@@ -49,7 +49,7 @@ impl Choice {
 
     pub fn build<T: Real>(
         &self,
-        a: &Arc<Split<T>>,
+        a: &Arc<Square<'_, T>>,
         control: &Control<T>,
         messages: &Messages,
     ) -> Result<Preconditioner<T>, Failure> {
@@ -64,7 +64,7 @@ impl Choice {
                 "the pattern is not symmetric, so st_method 2 is used",
             );
         }
-        let hierarchy = Hierarchy::build(a.clone(), &self.setup).map_err(|error| match error {
+        let hierarchy = Hierarchy::build(a, &self.setup).map_err(|error| match error {
             SetupError::Uncoarsenable { row } => Flag::CoarseningFailed.because(format_args!(
                 "coarsening failed: row {} has positive entries off the diagonal and no negative one",
                 row + control.base()
@@ -131,8 +131,19 @@ fn native_failure(error: solver::Error) -> Failure {
 }
 
 impl<T: Real> Preconditioner<T> {
+    /// `a` for the solves, in the preconditioner's own storage where that holds it.
+    pub fn operator(&self, a: &Square<'_, T>) -> Result<Arc<dyn Operator<T>>, OutOfMemory> {
+        match self {
+            Self::Hsl(hierarchy) => Ok(hierarchy.operator()),
+            Self::Native(native) => match native.operator() {
+                Some(operator) => Ok(operator),
+                None => Ok(Arc::new(Sliced::new(a.view(), 1.0)?)),
+            },
+        }
+    }
+
     /// From the finest level to the coarsest.
-    pub fn sizes(&self, a: &Split<T>) -> Result<Vec<Size>, OutOfMemory> {
+    pub fn sizes(&self, a: &Square<'_, T>) -> Result<Vec<Size>, OutOfMemory> {
         match self {
             Self::Hsl(hierarchy) => memory::collect(hierarchy.sizes()),
             Self::Native(native) => match native.multigrid() {

@@ -1,189 +1,219 @@
 //! Cuts a matrix into slices and chooses the form of each.
 
-use std::ops::Range;
+use std::array::from_fn;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::{Form, LANES, Slice, Sliced};
+use super::{Form, LANES, NO_REMAINDERS, Slice, Sliced};
 use crate::kernels::build::{Arena, in_batches};
 use crate::kernels::simd::vectorised;
 use crate::kernels::threads::SharedSlice;
-use crate::kernels::{Csr, OutOfMemory, Real, RowWriter, Split, memory};
+use crate::kernels::{OutOfMemory, Real, View, memory};
 
 impl<T: Real> Sliced<T> {
-    pub fn from_split(a: &Split<T>) -> Result<Self, OutOfMemory> {
-        Self::from_split_scaled(a, 1.0)
-    }
-
     /// `scale` times A, rounded to this precision.
-    pub fn from_split_scaled<U: Real>(a: &Split<U>, scale: f64) -> Result<Self, OutOfMemory> {
-        let narrow = |value: U| T::from_f64(scale * value.to_f64());
-        Self::build((a.rows(), a.cols()), a.entry_count(), &|rows, out| {
-            vectorised!({
-                for i in rows {
-                    out.reserve(a.row_len(i) + 1)?;
-                    out.copy_row(a.lower(), i, narrow);
-                    out.push(i, narrow(a.diagonal()[i]));
-                    out.copy_row(a.upper(), i, narrow);
-                    out.end_row();
-                }
-                Ok(())
-            })
-        })
+    pub fn new<U: Real>(a: View<'_, U>, scale: f64) -> Result<Self, OutOfMemory> {
+        Ok(Self::build(a, scale, false)?.0)
     }
 
-    /// A, rounded to this precision.
-    pub fn from_csr<U: Real>(a: &Csr<U>) -> Result<Self, OutOfMemory> {
-        Self::build((a.rows(), a.cols()), a.entry_count(), &|rows, out| {
-            vectorised!({
-                for i in rows {
-                    out.reserve(a.row(i).len())?;
-                    out.copy_row(a, i, |value| T::from_f64(value.to_f64()));
-                    out.end_row();
-                }
-                Ok(())
-            })
-        })
-    }
-
-    fn build(
-        (rows, cols): (usize, usize),
-        entry_count: usize,
-        write_rows: &WriteRows<'_, T>,
-    ) -> Result<Self, OutOfMemory> {
+    /// Also returns whether the values and their remainders together are exact.
+    pub(super) fn build<U: Real>(
+        a: View<'_, U>,
+        scale: f64,
+        keep_remainders: bool,
+    ) -> Result<(Self, bool), OutOfMemory> {
+        let (rows, entry_count) = (a.rows(), a.entry_count());
         let mut slices = memory::filled(rows.div_ceil(LANES), Slice::default())?;
         let shared = SharedSlice::new(&mut slices);
-        let (values, indices) = (Arena::default(), Arena::default());
-        let new_state = || Ok((RowWriter::default(), Batch::default()));
+        let (values, indices, remainders) = (Arena::default(), Arena::default(), Arena::default());
+        let is_exact = AtomicBool::new(true);
+        let new_state = || Ok((Batch::<U>::default(), Vec::new(), Vec::new()));
         in_batches::<_, OutOfMemory>(rows, entry_count, LANES, new_state, |state, range, turn| {
-            let (source, batch) = state;
+            let (batch, rounded, lost) = state;
             // SAFETY: batches are disjoint and begin at whole slices.
             let slices = unsafe { shared.part(range.start / LANES..range.end.div_ceil(LANES)) };
-            batch.values.clear();
-            batch.indices.clear();
-            for (slice, first) in slices.iter_mut().zip(range.clone().step_by(LANES)) {
-                source.begin_batch(LANES)?;
-                write_rows(first..rows.min(first + LANES), source)?;
-                let mut ends = [source.len; LANES + 1];
-                ends[0] = 0;
-                ends[1..=source.ends.len()].copy_from_slice(&source.ends);
-                let (columns, values) = (&source.columns[..source.len], &source.values[..]);
-                *slice = batch.add(&Rows { ends, columns, values }, cols)?;
+            batch.cut(a, range.start, slices)?;
+            let unrounded = &batch.values[..batch.value_count];
+            memory::lengthen(rounded, unrounded.len())?;
+            let rounded = &mut rounded[..unrounded.len()];
+            vectorised!(for (to, from) in rounded.iter_mut().zip(unrounded) {
+                *to = T::from_f64(scale * from.to_f64());
+            });
+            let mut lost_count = 0;
+            if keep_remainders {
+                memory::lengthen(lost, unrounded.len())?;
+                let (any, exact) = find_remainders(unrounded, scale, rounded, lost);
+                is_exact.fetch_and(exact, Relaxed);
+                lost_count = if any { unrounded.len() } else { 0 };
             }
+
             let (progress, mut places) = (range.end as f64 / rows as f64, None);
             turn.take(|| {
-                let value_place = values.claim(&batch.values, progress)?;
-                places = Some((value_place, indices.claim(&batch.indices, progress)?));
+                places = Some((
+                    values.claim(rounded, progress)?,
+                    indices.claim(&batch.indices[..batch.index_count], progress)?,
+                    remainders.claim(&lost[..lost_count], progress)?,
+                ));
                 Ok(())
             })?;
-            let (value_place, index_place) = places.expect("the turn was taken");
+            let (value_place, index_place, remainder_place) = places.expect("the turn was taken");
             for slice in slices {
+                if lost_count > 0 {
+                    slice.remainders_start = remainder_place.start + slice.values_start;
+                }
                 slice.values_start += value_place.start;
                 slice.indices_start += index_place.start;
             }
             Ok(())
         })?;
-        let (values, indices) = (values.finish(), indices.finish());
-        Ok(Self { rows, cols, entry_count, slices, values, indices })
+        let (values, indices, remainders) =
+            (values.finish(), indices.finish(), remainders.finish());
+        let sliced =
+            Self { rows, cols: a.cols(), entry_count, slices, values, indices, remainders };
+        Ok((sliced, is_exact.into_inner()))
     }
 }
 
-type WriteRows<'a, T> =
-    dyn Fn(Range<usize>, &mut RowWriter<T>) -> Result<(), OutOfMemory> + Sync + 'a;
+/// Writes what `super::restore` needs, and returns whether any is not zero and whether all suffice.
+fn find_remainders<U: Real, T: Real>(
+    unrounded: &[U],
+    scale: f64,
+    rounded: &[T],
+    remainders: &mut [i32],
+) -> (bool, bool) {
+    let (mut any, mut exact, unscale) = (0, true, 1.0 / scale);
+    vectorised!(for ((remainder, from), to) in remainders.iter_mut().zip(unrounded).zip(rounded) {
+        let (from, to) = (from.to_f64(), to.to_f64());
+        *remainder = (scale * from).to_bits().wrapping_sub(to.to_bits()) as i32;
+        any |= *remainder;
+        exact &= (super::restore(to, *remainder) * unscale == from) & to.is_finite();
+    });
+    (any != 0, exact)
+}
 
-/// The rows of one slice, back to back. Their columns are those of a valid matrix.
+/// The data of consecutive slices, at the front of two scratch arrays.
+#[derive(Default)]
+struct Batch<T> {
+    values: Vec<T>,
+    value_count: usize,
+    indices: Vec<u32>,
+    index_count: usize,
+}
+
+/// The rows of one slice, back to back.
 struct Rows<'a, T> {
-    ends: [usize; LANES + 1],
+    starts: [usize; LANES],
+    lengths: [usize; LANES],
+    longest: usize,
     columns: &'a [u32],
     values: &'a [T],
 }
 
-impl<T> Rows<'_, T> {
-    fn span(&self, lane: usize) -> Range<usize> {
-        self.ends[lane]..self.ends[lane + 1]
-    }
-}
-
-/// The data of consecutive slices.
-#[derive(Default)]
-struct Batch<T> {
-    values: Vec<T>,
-    indices: Vec<u32>,
-}
-
 impl<T: Real> Batch<T> {
-    fn add(&mut self, rows: &Rows<'_, T>, cols: usize) -> Result<Slice, OutOfMemory> {
-        let (values_start, indices_start) = (self.values.len(), self.indices.len());
-        let longest = (0..LANES).max_by_key(|&lane| rows.span(lane).len()).unwrap_or(0);
-        let (steps, entries) = (rows.span(longest).len(), rows.columns.len());
-        let is_ragged = steps * LANES > 3 * entries + 8 * LANES;
-        let room = if is_ragged { entries } else { steps * LANES };
-        memory::reserve(&mut self.values, room)?;
-        memory::reserve(&mut self.indices, room + LANES)?;
-        let form = if is_ragged {
-            self.indices.extend((0..LANES).map(|lane| rows.span(lane).len() as u32));
-            self.indices.extend_from_slice(rows.columns);
-            self.values.extend_from_slice(&rows.values[..entries]);
-            Form::Ragged
-        } else if self.try_diagonals(rows, longest, cols) {
-            Form::Diagonals
-        } else {
-            self.values.truncate(values_start);
-            self.indices.truncate(indices_start);
-            self.add_steps(rows, steps)
-        };
-        Ok(Slice { values_start, indices_start, steps: steps as u32, form })
-    }
-
-    /// Succeeds if every row lies on the diagonals of the `longest`, in the same order.
-    fn try_diagonals(&mut self, rows: &Rows<'_, T>, longest: usize, cols: usize) -> bool {
-        let pattern = &rows.columns[rows.span(longest)];
-        let fits = |&j: &u32| j as usize >= longest && j as usize - longest + LANES <= cols;
-        if !pattern.iter().all(fits) {
-            return false;
-        }
-        let firsts = extend(&mut self.indices, pattern.len(), 0);
-        firsts.iter_mut().zip(pattern).for_each(|(first, &j)| *first = j - longest as u32);
-        let steps = extend(&mut self.values, pattern.len() * LANES, T::ZERO).as_chunks_mut().0;
-        (0..LANES).all(|lane| {
-            let Range { start: mut k, end } = rows.span(lane);
-            for (step, &first) in steps.iter_mut().zip(&*firsts) {
-                let step: &mut [T; LANES] = step;
-                if k < end && rows.columns[k] == first + lane as u32 {
-                    step[lane] = rows.values[k];
-                    k += 1;
-                }
+    fn cut(
+        &mut self,
+        a: View<'_, T>,
+        first: usize,
+        slices: &mut [Slice],
+    ) -> Result<(), OutOfMemory> {
+        (self.value_count, self.index_count) = (0, 0);
+        vectorised!({
+            for (slice, first) in slices.iter_mut().zip((first..).step_by(LANES)) {
+                let ends: [usize; LANES + 1] =
+                    from_fn(|lane| a.offsets[a.rows().min(first + lane)]);
+                let lengths: [usize; LANES] = from_fn(|lane| ends[lane + 1] - ends[lane]);
+                let rows = Rows {
+                    starts: from_fn(|lane| ends[lane] - ends[0]),
+                    lengths,
+                    longest: lengths.into_iter().fold(0, usize::max),
+                    columns: &a.columns[ends[0]..ends[LANES]],
+                    values: &a.values[ends[0]..ends[LANES]],
+                };
+                *slice = self.add(&rows, a.cols)?;
             }
-            k == end
+            Ok(())
         })
     }
 
-    fn add_steps(&mut self, rows: &Rows<'_, T>, steps: usize) -> Form {
-        let (least, greatest) = crate::kernels::transpose::extent_of(rows.columns);
-        let is_near = greatest - least <= 0xffff;
-        let values = extend(&mut self.values, steps * LANES, T::ZERO);
-        if is_near {
-            self.indices.push(least);
-        }
-        let (width, padding) = if is_near { (LANES / 2, 0) } else { (LANES, least) };
-        let indices = extend(&mut self.indices, steps * width, padding);
-        for lane in 0..LANES {
-            let entries = rows.columns[rows.span(lane)].iter().zip(&rows.values[rows.span(lane)]);
-            for (step, (&j, &value)) in entries.enumerate() {
-                values[step * LANES + lane] = value;
-                if is_near {
-                    indices[step * width + lane % width] |= (j - least) << (lane / width * 16);
-                } else {
-                    indices[step * width + lane] = j;
-                }
-            }
-        }
-        if is_near { Form::Near } else { Form::Far }
+    #[inline(always)]
+    fn add(&mut self, rows: &Rows<'_, T>, cols: usize) -> Result<Slice, OutOfMemory> {
+        let (values_start, indices_start) = (self.value_count, self.index_count);
+        let (steps, entries) = (rows.longest, rows.columns.len());
+        let is_ragged = steps * LANES > 3 * entries + 8 * LANES;
+        let room = if is_ragged { entries } else { steps * LANES };
+        memory::lengthen(&mut self.values, values_start + room)?;
+        memory::lengthen(&mut self.indices, indices_start + room + LANES)?;
+        let values = &mut self.values[values_start..values_start + room];
+        let indices = &mut self.indices[indices_start..];
+        let (form, index_count) = if is_ragged {
+            indices[..LANES].copy_from_slice(&rows.lengths.map(|len| len as u32));
+            indices[LANES..LANES + entries].copy_from_slice(rows.columns);
+            values.copy_from_slice(rows.values);
+            (Form::Ragged, LANES + entries)
+        } else if rows.as_diagonals(cols, values.as_chunks_mut().0, &mut indices[..steps]) {
+            (Form::Diagonals, steps)
+        } else {
+            rows.as_steps(values.as_chunks_mut().0, indices)
+        };
+        (self.value_count, self.index_count) = (values_start + room, indices_start + index_count);
+        let (steps, remainders_start) = (steps as u32, NO_REMAINDERS);
+        Ok(Slice { values_start, indices_start, remainders_start, steps, form })
     }
 }
 
-/// Appends `count` copies of `value`, for which there is room, and returns them.
-#[inline(always)]
-fn extend<T: Copy>(vector: &mut Vec<T>, count: usize, value: T) -> &mut [T] {
-    let start = vector.len();
-    vector.resize(start + count, value);
-    &mut vector[start..]
+impl<T: Real> Rows<'_, T> {
+    /// Succeeds if every row lies on the diagonals of the longest, in the same order.
+    #[inline(always)]
+    fn as_diagonals(&self, cols: usize, steps: &mut [[T; LANES]], firsts: &mut [u32]) -> bool {
+        let model = self.lengths.iter().position(|&len| len == self.longest).unwrap_or(0);
+        let mut fits = true;
+        for (first, &j) in firsts.iter_mut().zip(&self.columns[self.starts[model]..]) {
+            fits &= (j as usize >= model) & (j as usize + LANES <= cols + model);
+            *first = j.wrapping_sub(model as u32);
+        }
+        fits && (0..LANES).all(|lane| {
+            let span = self.starts[lane]..self.starts[lane] + self.lengths[lane];
+            let mut entries = self.columns[span.clone()].iter().zip(&self.values[span]).peekable();
+            for (step, first) in steps.iter_mut().zip(&*firsts) {
+                let entry = entries.next_if(|&(&j, _)| j == first + lane as u32);
+                step[lane] = entry.map_or(T::ZERO, |(_, &value)| value);
+            }
+            entries.peek().is_none()
+        })
+    }
+
+    /// Returns the form and the number of indices written. There is at least one entry.
+    #[inline(always)]
+    fn as_steps(&self, steps: &mut [[T; LANES]], indices: &mut [u32]) -> (Form, usize) {
+        const HALF: usize = LANES / 2;
+        let (least, greatest) =
+            self.columns.iter().fold((u32::MAX, 0), |(a, b), &j| (a.min(j), b.max(j)));
+        let (is_near, last) = (greatest - least <= 0xffff, self.columns.len() - 1);
+        indices[0] = least;
+        for (step, values) in steps.iter_mut().enumerate() {
+            // Padding takes the column of some later entry.
+            let places: [usize; LANES] = from_fn(|lane| last.min(self.starts[lane] + step));
+            // SAFETY: no place is beyond the last entry.
+            let (columns, found): ([u32; LANES], [T; LANES]) = unsafe {
+                (
+                    from_fn(|lane| *self.columns.get_unchecked(places[lane])),
+                    from_fn(|lane| *self.values.get_unchecked(places[lane])),
+                )
+            };
+            *values = from_fn(|lane| {
+                std::hint::select_unpredictable(step < self.lengths[lane], found[lane], T::ZERO)
+            });
+            if is_near {
+                let pairs: [u32; HALF] =
+                    from_fn(|k| (columns[k] - least) | (columns[k + HALF] - least) << 16);
+                indices[1 + step * HALF..][..HALF].copy_from_slice(&pairs);
+            } else {
+                indices[step * LANES..][..LANES].copy_from_slice(&columns);
+            }
+        }
+        if is_near {
+            (Form::Near, 1 + steps.len() * HALF)
+        } else {
+            (Form::Far, steps.len() * LANES)
+        }
+    }
 }

@@ -5,11 +5,16 @@
 
 mod build;
 mod product;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
 
 use super::threads::Parts;
-use super::{Action, Csr, Operator, OutOfMemory, Real};
+use super::{Action, Csr, Operator, OutOfMemory, Real, View};
 
 const LANES: usize = 16;
+const NO_REMAINDERS: usize = usize::MAX;
 
 /// Unchecked products rely on what `build` ensures: each slice's data is within the arrays, and
 /// every column that it names or implies, padding included, is below `cols`.
@@ -21,12 +26,15 @@ pub(crate) struct Sliced<T> {
     values: Vec<T>,
     /// What each slice's form says.
     indices: Vec<u32>,
+    /// What rounding took from each value, for `Widened`.
+    remainders: Vec<i32>,
 }
 
 #[derive(Clone, Copy, Default)]
 struct Slice {
     values_start: usize,
     indices_start: usize,
+    remainders_start: usize,
     steps: u32,
     form: Form,
 }
@@ -45,33 +53,66 @@ enum Form {
     Ragged,
 }
 
+/// A double-precision matrix that shares its storage with a scaled copy in lower precision. Each
+/// value is exact: the rounded one, moved by a remainder that counts in units of the last place.
+pub(crate) struct Widened<T> {
+    pub rounded: Arc<Sliced<T>>,
+    unscale: f64,
+}
+
+#[inline(always)]
+fn restore(rounded: f64, remainder: i32) -> f64 {
+    f64::from_bits(rounded.to_bits().wrapping_add_signed(remainder.into()))
+}
+
+impl<T: Real> Widened<T> {
+    /// `None` if an entry times `scale`, a power of two, is beyond the range of `T`.
+    pub fn new<U: Real>(a: View<'_, U>, scale: f64) -> Result<Option<Self>, OutOfMemory> {
+        let (sliced, is_exact) = Sliced::build(a, scale, true)?;
+        Ok(is_exact.then(|| Self { rounded: Arc::new(sliced), unscale: 1.0 / scale }))
+    }
+}
+
 impl<T: Real> Sliced<T> {
     fn parts(&self) -> Parts {
         Parts::new(self.rows, self.values.len())
     }
 
-    /// Calls `visit` with each (column, value) stored for row `i`, padding included.
-    #[inline(always)]
-    fn for_each_in_row(&self, i: usize, mut visit: impl FnMut(usize, T)) {
-        let (slice, lane) = (self.slices[i / LANES], i % LANES);
-        let indices = &self.indices[slice.indices_start..];
-        let values = &self.values[slice.values_start..];
-        if slice.form == Form::Ragged {
-            let start: usize = indices[..lane].iter().map(|&len| len as usize).sum();
-            let span = start..start + indices[lane] as usize;
-            return span.for_each(|k| visit(indices[LANES + k] as usize, values[k]));
-        }
-        for step in 0..slice.steps as usize {
-            let column = match slice.form {
-                Form::Diagonals => indices[step] + lane as u32,
-                Form::Near => {
-                    let pair = indices[1 + step * LANES / 2 + lane % (LANES / 2)];
-                    indices[0] + if lane < LANES / 2 { pair & 0xffff } else { pair >> 16 }
-                }
-                Form::Far | Form::Ragged => indices[step * LANES + lane],
+    /// Rows keep their order, and lose their zeros. `value` is given a slice and a place in it.
+    fn unslice<U: Real>(
+        &self,
+        value: impl Fn(&Slice, usize) -> U + Sync,
+    ) -> Result<Csr<U>, OutOfMemory> {
+        Csr::from_rows((self.rows, self.cols), self.values.len(), |i, out| {
+            let (slice, lane) = (&self.slices[i / LANES], i % LANES);
+            let (indices, steps) = (&self.indices[slice.indices_start..], 0..slice.steps as usize);
+            let entry = |column: u32, place: usize| {
+                let value = value(slice, place);
+                (value != U::ZERO, column as usize, value)
             };
-            visit(column as usize, values[step * LANES + lane]);
-        }
+            out.reserve(steps.len())?;
+            match slice.form {
+                Form::Diagonals => {
+                    out.extend_if(steps.map(|s| entry(indices[s] + lane as u32, s * LANES + lane)))
+                }
+                Form::Near => out.extend_if(steps.map(|s| {
+                    let pair = indices[1 + s * LANES / 2 + lane % (LANES / 2)];
+                    entry(
+                        indices[0] + (pair >> (lane / (LANES / 2) * 16) & 0xffff),
+                        s * LANES + lane,
+                    )
+                })),
+                Form::Far => {
+                    out.extend_if(steps.map(|s| entry(indices[s * LANES + lane], s * LANES + lane)))
+                }
+                Form::Ragged => {
+                    let start: usize = indices[..lane].iter().map(|&len| len as usize).sum();
+                    let span = start..start + indices[lane] as usize;
+                    out.extend_if(span.map(|k| entry(indices[LANES + k], k)));
+                }
+            }
+            Ok(())
+        })
     }
 }
 
@@ -89,78 +130,42 @@ impl<T: Real> Operator<T> for Sliced<T> {
     }
 
     fn apply(&self, x: &[T], y: &mut [T], action: Action<'_, T>) {
-        assert!(x.len() >= self.cols && y.len() == self.rows);
-        self.parts().for_each(y, |rows, y| self.apply_to_rows(rows, x, y, action));
+        assert_eq!(y.len(), self.rows);
+        self.parts()
+            .for_each(y, |rows, y| self.apply_to_rows::<T, false>(rows, x, y, action, T::ONE));
     }
 
-    /// Rows keep their order, and lose their zeros.
     fn to_csr(&self) -> Result<Csr<T>, OutOfMemory> {
-        Csr::from_rows((self.rows, self.cols), self.values.len(), |i, out| {
-            out.reserve(self.slices[i / LANES].steps as usize)?;
-            self.for_each_in_row(i, |j, value| out.push_if(value != T::ZERO, j, value));
-            Ok(())
-        })
+        self.unslice(|slice, place| self.values[slice.values_start + place])
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::testing::*;
-
-    /// Bands, scattered entries near and far, and a few long rows.
-    fn of_every_form(n: usize, random: &mut Random) -> Csr<f64> {
-        let rows: Vec<Vec<usize>> = (0..n)
-            .map(|i| match i * 4 / n {
-                _ if i % 9001 == 17 => (0..n).step_by(50).collect(),
-                0 | 3 => {
-                    [i.wrapping_sub(40), i, i + 1, i + 9][..4 - usize::from(i % 7 == 0)].into()
-                }
-                1 => (0..random.below(6)).map(|k| i + 20 * k + random.below(20)).collect(),
-                _ => vec![random.below(100), n - 1 - random.below(100)],
-            })
-            .collect();
-        let values = random.vector::<f64>(1000);
-        let matrix = Csr::from_rows((n, n), 0, |i, out| {
-            out.reserve(rows[i].len())?;
-            rows[i].iter().for_each(|&j| out.push_if(j < n, j, values[(i ^ j) % 1000]));
-            Ok(())
-        });
-        matrix.unwrap()
+impl<T: Real, Wide: Real> Operator<Wide> for Widened<T> {
+    fn rows(&self) -> usize {
+        self.rounded.rows
     }
 
-    fn matches_the_rows<T: Real>(tolerance: f64) {
-        let (n, mut random) = (70_003, Random::new(5));
-        let a = of_every_form(n, &mut random);
-        let sliced = Sliced::<T>::from_csr(&a).unwrap();
-        for form in [Form::Diagonals, Form::Near, Form::Far, Form::Ragged] {
-            assert!(sliced.slices.iter().any(|slice| slice.form == form), "no {form:?}");
-        }
-        let plain = a.map(T::from_f64).unwrap();
-        assert!(sliced.to_csr().unwrap() == plain);
-        let [x, b, scaling] = [0; 3].map(|_| random.vector::<T>(n));
-        let relax = Action::Relax { b: &b, scaling: &scaling, weight: T::from_f64(0.7) };
-        for action in [Action::Store, Action::Add, Action::Residual { b: &b }, relax] {
-            let result = |a: &dyn Operator<T>| {
-                let mut y = scaling.clone();
-                a.apply(&x, &mut y, action);
-                y
-            };
-            let expected: Vec<f64> = result(&plain).iter().map(|y| y.to_f64()).collect();
-            assert_close(&same_bits_everywhere(|| result(&sliced)), &expected, tolerance);
-        }
+    fn entry_count(&self) -> usize {
+        self.rounded.entry_count
     }
 
-    #[test]
-    fn every_form_and_action_matches_the_rows() {
-        matches_the_rows::<f64>(1e-14);
-        matches_the_rows::<f32>(1e-5);
+    /// Only what it adds to the rounded matrix.
+    fn bytes(&self) -> usize {
+        size_of_val(&*self.rounded.remainders)
     }
 
-    #[test]
-    fn a_split_matrix_is_scaled_and_joined() {
-        let a = Random::new(6).dense(37, 37, 0.3);
-        let sliced = Sliced::<f64>::from_split_scaled(&split::<f64>(&a), 4.0).unwrap();
-        assert!(sliced.to_csr().unwrap() == sparse::<f64>(&a).map(|value| 4.0 * value).unwrap());
+    fn apply(&self, x: &[Wide], y: &mut [Wide], action: Action<'_, Wide>) {
+        let (a, unscale) = (&*self.rounded, Wide::from_f64(self.unscale));
+        assert_eq!(y.len(), a.rows);
+        a.parts().for_each(y, |rows, y| a.apply_to_rows::<Wide, true>(rows, x, y, action, unscale));
+    }
+
+    fn to_csr(&self) -> Result<Csr<Wide>, OutOfMemory> {
+        let a = &*self.rounded;
+        a.unslice(|slice, place| {
+            let remainder = a.remainders.get(slice.remainders_start.saturating_add(place));
+            let rounded = a.values[slice.values_start + place].to_f64();
+            Wide::from_f64(restore(rounded, remainder.copied().unwrap_or(0)) * self.unscale)
+        })
     }
 }

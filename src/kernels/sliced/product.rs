@@ -3,61 +3,80 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use super::{Form, LANES, Slice, Sliced};
+use super::{Form, LANES, NO_REMAINDERS, Slice, Sliced, restore};
 use crate::kernels::simd::{InstructionSet, vectorised};
 use crate::kernels::{Action, Real};
 
 impl<T: Real> Sliced<T> {
-    /// `rows` begins at a whole slice, and `x` covers every column.
-    pub(super) fn apply_to_rows(
+    /// `rows` begins at a whole slice. If `WIDEN`, values get back their remainders, and sums are
+    /// multiplied by `unscale`.
+    pub(super) fn apply_to_rows<X: Real, const WIDEN: bool>(
         &self,
         rows: Range<usize>,
-        x: &[T],
-        y: &mut [T],
-        action: Action<'_, T>,
+        x: &[X],
+        y: &mut [X],
+        action: Action<'_, X>,
+        unscale: X,
     ) {
         assert!(x.len() >= self.cols && rows.start.is_multiple_of(LANES));
-        let slices = &self.slices[rows.start / LANES..];
+        let slices = &self.slices[rows.start / LANES..rows.end.div_ceil(LANES)];
         vectorised!(|set| {
-            let firsts = rows.step_by(LANES);
-            for ((y, slice), first) in y.chunks_mut(LANES).zip(slices).zip(firsts) {
+            for ((slice, y), first) in
+                slices.iter().zip(y.chunks_mut(LANES)).zip(rows.step_by(LANES))
+            {
                 // SAFETY: the slice is ours, `x` covers every column, and `set` is the one in use.
-                let ax = unsafe { self.slice_times(slice, x.as_ptr(), set) };
-                let load = |vector: &[T]| lanes_of(&vector[first..first + y.len()]);
-                let result = match action {
-                    Action::Store => ax,
-                    Action::Add => zip_lanes(lanes_of(y), ax, |y, ax| y + ax),
-                    Action::Residual { b } => zip_lanes(load(b), ax, |b, ax| b - ax),
-                    Action::Relax { b, scaling, weight } => {
-                        let r = zip_lanes(load(b), ax, |b, ax| b - ax);
-                        let change = zip_lanes(load(scaling), r, |s, r| weight * s * r);
-                        zip_lanes(load(x), change, |x, change| x + change)
+                let ax = unsafe {
+                    if WIDEN && slice.remainders_start != NO_REMAINDERS {
+                        self.slice_times::<X, true>(slice, x.as_ptr(), set)
+                    } else {
+                        self.slice_times::<X, false>(slice, x.as_ptr(), set)
                     }
                 };
+                let ax = if WIDEN { from_fn(|lane| unscale * ax[lane]) } else { ax };
                 match y.first_chunk_mut() {
-                    Some(whole) => *whole = result,
-                    None => y.copy_from_slice(&{ result }[..y.len()]),
+                    Some(y) => {
+                        let load =
+                            |vector: &[X]| *vector[first..].first_chunk().expect("a whole slice");
+                        *y = act(action, x, *y, ax, load);
+                    }
+                    None => act_on_the_rest(action, x, y, ax, first),
                 }
             }
         });
     }
 
     /// # Safety
-    /// `slice` is one of ours, `x` covers every column, and the processor has `set`.
+    /// `slice` is one of ours, with remainders if `RESTORE`; `x` covers every column; and the
+    /// processor has `set`.
     #[inline(always)]
-    unsafe fn slice_times(&self, slice: &Slice, x: *const T, set: InstructionSet) -> [T; LANES] {
-        let mut sums = [T::ZERO; LANES];
+    unsafe fn slice_times<X: Real, const RESTORE: bool>(
+        &self,
+        slice: &Slice,
+        x: *const X,
+        set: InstructionSet,
+    ) -> [X; LANES] {
+        let mut sums = [X::ZERO; LANES];
         // SAFETY: by the type's invariant, the slice's data is within the arrays and its columns
         // are within `x`.
         unsafe {
             let values = self.values.as_ptr().add(slice.values_start);
             let indices = self.indices.as_ptr().add(slice.indices_start);
+            let remainders = self.remainders.as_ptr().wrapping_add(slice.remainders_start);
+            let value = |place: usize| {
+                let rounded = (*values.add(place)).to_f64();
+                X::from_f64(if RESTORE {
+                    restore(rounded, *remainders.add(place))
+                } else {
+                    rounded
+                })
+            };
             macro_rules! sum_steps {
                 (|$step:ident| $xs:expr) => {
                     for $step in 0..slice.steps as usize {
-                        let values = values.add($step * LANES).cast::<[T; LANES]>().read();
-                        let terms = zip_lanes(values, $xs, |value, x| value * x);
-                        sums = zip_lanes(sums, terms, |sum, term| sum + term);
+                        let xs: [X; LANES] = $xs;
+                        for lane in 0..LANES {
+                            sums[lane] += value($step * LANES + lane) * xs[lane];
+                        }
                     }
                 };
             }
@@ -65,7 +84,7 @@ impl<T: Real> Sliced<T> {
                 Form::Diagonals => {
                     sum_steps!(|step| x
                         .add(*indices.add(step) as usize)
-                        .cast::<[T; LANES]>()
+                        .cast::<[X; LANES]>()
                         .read());
                 }
                 Form::Near => {
@@ -84,24 +103,61 @@ impl<T: Real> Sliced<T> {
                         set
                     ));
                 }
-                Form::Ragged => sums = ragged_times(values, indices, x),
+                Form::Ragged => {
+                    let lengths = indices.cast::<[u32; LANES]>().read();
+                    sums =
+                        sum_rows(lengths, |k| value(k) * *x.add(*indices.add(LANES + k) as usize));
+                }
             }
         }
         sums
     }
 }
 
-/// # Safety
-/// The pointers are a ragged slice's, and `x` covers its columns.
+/// The sums of consecutive terms, for rows of these `lengths`.
 #[inline(never)]
-unsafe fn ragged_times<T: Real>(values: *const T, indices: *const u32, x: *const T) -> [T; LANES] {
-    let mut start = 0;
-    // SAFETY: the lengths add up to the slice's entries.
-    from_fn(|lane| unsafe {
-        let span = start..start + *indices.add(lane) as usize;
-        start = span.end;
-        span.fold(T::ZERO, |sum, k| sum + *values.add(k) * *x.add(*indices.add(LANES + k) as usize))
+fn sum_rows<T: Real>(lengths: [u32; LANES], term: impl Fn(usize) -> T) -> [T; LANES] {
+    let mut end = 0;
+    lengths.map(|len| {
+        end += len as usize;
+        (end - len as usize..end).fold(T::ZERO, |sum, k| sum + term(k))
     })
+}
+
+/// The new y of one slice. `load` gives the slice's part of a vector.
+#[inline(always)]
+fn act<T: Real>(
+    action: Action<'_, T>,
+    x: &[T],
+    y: [T; LANES],
+    ax: [T; LANES],
+    load: impl Fn(&[T]) -> [T; LANES],
+) -> [T; LANES] {
+    match action {
+        Action::Store => ax,
+        Action::Add => zip_lanes(y, ax, |y, ax| y + ax),
+        Action::Residual { b } => zip_lanes(load(b), ax, |b, ax| b - ax),
+        Action::Relax { b, scaling, weight } => {
+            let r = zip_lanes(load(b), ax, |b, ax| b - ax);
+            let change = zip_lanes(load(scaling), r, |scaling, r| weight * scaling * r);
+            zip_lanes(load(x), change, |x, change| x + change)
+        }
+    }
+}
+
+/// `act` for a last slice that is not full.
+#[cold]
+#[inline(never)]
+fn act_on_the_rest<T: Real>(
+    action: Action<'_, T>,
+    x: &[T],
+    y: &mut [T],
+    ax: [T; LANES],
+    first: usize,
+) {
+    let padded = |part: &[T]| from_fn(|lane| part.get(lane).copied().unwrap_or(T::ZERO));
+    let result = act(action, x, padded(y), ax, |vector| padded(&vector[first..]));
+    y.copy_from_slice(&result[..y.len()]);
 }
 
 #[inline(always)]
@@ -110,19 +166,6 @@ fn zip_lanes<T: Real>(mut a: [T; LANES], b: [T; LANES], combine: impl Fn(T, T) -
         a[lane] = combine(a[lane], b[lane]);
     }
     a
-}
-
-/// Up to a vector of elements, padded with zeros.
-#[inline(always)]
-fn lanes_of<T: Real>(part: &[T]) -> [T; LANES] {
-    #[cold]
-    fn padded<T: Real>(part: &[T]) -> [T; LANES] {
-        from_fn(|lane| part.get(lane).copied().unwrap_or(T::ZERO))
-    }
-    match part.first_chunk() {
-        Some(whole) => *whole,
-        None => padded(part),
-    }
 }
 
 /// # Safety

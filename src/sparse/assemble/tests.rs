@@ -1,13 +1,13 @@
 use super::*;
-use crate::testing::{Random, dense, sparse, transposed};
+use crate::testing::{Random, dense, sparse, square, transposed};
 
 const LENIENT: Policy = Policy { drop_out_of_range: true, sum_duplicates: true, mirror: false };
 
-fn one_based(
+fn one_based<'a>(
     layout: Layout,
-    (outer, inner, values): (&[i32], &[i32], &[f64]),
+    (outer, inner, values): (&'a [i32], &'a [i32], &'a [f64]),
     policy: Policy,
-) -> Result<Assembled<f64>, AssemblyError> {
+) -> Result<Assembled<'a, f64>, AssemblyError> {
     let (outer, inner) = (Indices::I32(outer), Indices::I32(inner));
     assemble(&Arrays { order: 2, base: 1, layout, outer, inner, values }, policy)
 }
@@ -16,7 +16,7 @@ fn one_based(
 fn every_layout_gives_the_same_matrix() {
     let mut random = Random::new(1);
     let a = random.dense(300, 300, 0.6);
-    let expected = Split::from_csr(&sparse::<f64>(&a)).unwrap();
+    let expected = square::<f64>(&a);
     for (layout, source) in [(Layout::Csr, a.clone()), (Layout::Csc, transposed(&a))] {
         // Each entry comes as two halves, in falling order, with stored zeros and a stray.
         let (mut offsets, mut rows, mut inner, mut values) = (vec![1], vec![], vec![], vec![]);
@@ -38,6 +38,30 @@ fn every_layout_gives_the_same_matrix() {
             assert!(assembled.matrix == expected);
             assert_eq!((assembled.dropped, assembled.missing_diagonal), (300, None));
         }
+    }
+}
+
+#[test]
+fn arrays_are_read_in_place_only_if_they_are_tidy() {
+    let mut random = Random::new(2);
+    let (offsets, columns, values) = sparse::<f64>(&random.dense(400, 400, 0.3)).into_arrays();
+    for fault in 0..40 {
+        let (mut columns, mut values) = (columns.clone(), values.clone());
+        let k = offsets[random.below(400)] + fault % 2;
+        match fault % 5 {
+            0 => {}
+            1 => columns.swap(k, k + 1),
+            2 => columns[k] = columns[k + 1],
+            3 => values[k] = 0.0,
+            _ => columns[offsets[1 + fault] - 1] = 400,
+        }
+        let (outer, inner) = (Indices::Usize(&offsets), Indices::U32(&columns));
+        let arrays =
+            Arrays { order: 400, base: 0, layout: Layout::Csr, outer, inner, values: &values };
+        let (found, copy) =
+            (assemble(&arrays, LENIENT).unwrap(), tidied(&arrays, LENIENT).unwrap());
+        assert!(found.matrix == copy.matrix && found.missing_diagonal == copy.missing_diagonal);
+        assert_eq!(std::ptr::eq(found.matrix.values(), &values[..]), fault % 5 == 0);
     }
 }
 
@@ -71,7 +95,7 @@ fn either_triangle_is_mirrored_but_not_both() {
     let policy = Policy { mirror: true, ..LENIENT };
     for layout in [Layout::Csr, Layout::Csc] {
         let a = one_based(layout, (&[1, 3, 4], &[1, 2, 2], &[1.0, 2.0, 3.0]), policy).unwrap();
-        assert_eq!(dense(&a.matrix.to_csr().unwrap()), [[1.0, 2.0], [2.0, 3.0]]);
+        assert_eq!(dense(&a.matrix.into_csr().unwrap()), [[1.0, 2.0], [2.0, 3.0]]);
     }
     let both = one_based(Layout::Csr, (&[1, 2, 3], &[2, 1], &[1.0, 1.0]), policy);
     assert_eq!(both.unwrap_err(), AssemblyError::BothTriangles { lower_row: 2, upper_row: 1 });

@@ -162,8 +162,10 @@ macro_rules! exports {
                     if a.cols != b.rows {
                         return Err(Error::BadMatrix);
                     }
-                    let product =
-                        sparse::product(&Rows::of(a)?.to_csr()?, &Rows::of(b)?.to_csr()?)?;
+                    let product = sparse::product(
+                        Rows::of(a)?.to_csr()?.view(),
+                        Rows::of(b)?.to_csr()?.view(),
+                    )?;
                     Ok(deliver(&product, receiver, context)?)
                 })
             }
