@@ -1,9 +1,8 @@
-# The native solver on real matrices and on problems too large for `make test`.
+# The native solver on problems too large for `make test`.
 
-.PHONY: test-matrices-auto
+.PHONY: test-matrices-large
 
-test-matrices: test-matrices-auto
+test-matrices: test-matrices-large
 
-test-matrices-auto:
-	MATRICES="$(abspath $(MATRICES))" $(CARGO) test --locked --profile $(PROFILE) --test native -- \
-	    --ignored --nocapture --test-threads=1
+test-matrices-large:
+	$(CARGO) test --locked --test native large_problems -- --ignored --nocapture

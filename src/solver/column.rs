@@ -59,7 +59,7 @@ impl<T: Real> Solver<T> {
             trail: Trail { attempts: self.not_built.clone(), ..Trail::default() },
         };
         let climbed = climb.run(rhs, x, guess);
-        let Trail { iterations, history, attempts } = climb.trail;
+        let Trail { iterations, history, mut attempts } = climb.trail;
         let residual =
             if is_plain { None } else { Some(self.restore(b, x, &mut scratch.rhs, goal)) };
         self.correct_sign(x);
@@ -67,6 +67,10 @@ impl<T: Real> Solver<T> {
 
         let residual = residual.unwrap_or(outcome.residual);
         let (status, cause) = self.verdict(outcome.stop, residual, goal);
+        // The Krylov method knew only the reduced system.
+        if let (Stop::Converged, Some(last)) = (outcome.stop, attempts.last_mut()) {
+            last.outcome = status.to_string();
+        }
         Ok(Report {
             status,
             method: stage.describe(problem, self.setup_seconds),

@@ -82,12 +82,15 @@ fn check_multigrid<T: Real>(prepared: &Prepared<'_, T>, options: &Options) -> Re
     let (diagonal, block_size) = (prepared.free.diagonal(), options.block_size);
     if !prepared.has_positive_diagonal() {
         let sign = if diagonal[0] < T::ZERO { -T::ONE } else { T::ONE };
-        let row = diagonal.iter().position(|&entry| sign * entry <= T::ZERO).unwrap_or(0);
+        // A fixed row holds a copy of another row's entry, and is never the one at fault.
+        let given = prepared.whole.diagonal();
+        let is_at_fault = |&i: &usize| sign * diagonal[i] <= T::ZERO && diagonal[i] == given[i];
+        let row = (0..diagonal.len()).find(is_at_fault).unwrap_or(0);
+        let fault = if diagonal[row] == T::ZERO { "a zero" } else { "the other sign" };
         return Err(Status::Unsuitable.because(format_args!(
-            "multigrid needs a diagonal of one sign with no zeros, and row {} has {:e} there; \
-             preset=auto has other methods",
-            row + prepared.base,
-            diagonal[row]
+            "multigrid needs a diagonal of one sign, and row {} has {fault} there; preset=auto has \
+             other methods",
+            row + prepared.base
         )));
     }
     if !diagonal.len().is_multiple_of(block_size) {
