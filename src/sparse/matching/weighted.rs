@@ -17,11 +17,14 @@ const EQUILIBRATION_PASSES: usize = 8;
 /// Along a chain of entries the optimal scalings can grow without bound. Those that stray further
 /// than this from plain equilibration are not used.
 const WIDEST_SCALING: i64 = 64 * OCTAVE;
-/// The searches may read the matrix this many times over. The rows left then are matched by
-/// structure alone, which keeps the time linear.
-const SEARCH_PASSES: usize = 100;
+/// The last searches grow long in a large matrix with no clear matching. So they may read it only
+/// this many times over, and this many entries more. The rows left then accept some slack.
+const SEARCH_PASSES: usize = 2;
+const SEARCH_ALLOWANCE: usize = 1 << 22;
+const ACCEPTED_SLACKS: [i64; 4] = [OCTAVE, 3 * OCTAVE, 10 * OCTAVE, INFINITE];
 
 /// A row for each column, and scalings that bring those entries to one and no other above it.
+/// Where the optimum would take more than linear time, some of them are a small factor below one.
 pub(crate) struct Matching {
     /// A permutation. Where the matrix is structurally singular, spare rows fill the gaps.
     pub row_of_column: Vec<u32>,
@@ -42,7 +45,8 @@ pub(crate) fn maximum_product<T: Real>(a: &Csr<T>) -> Result<Matching, OutOfMemo
         Ok(())
     })?;
     let equilibrated = Duals::equilibrate(&costs)?;
-    let (row_of_column, optimal) = assign(&costs, &equilibrated)?;
+    let budget = SEARCH_PASSES * costs.entry_count() + SEARCH_ALLOWANCE;
+    let (row_of_column, optimal) = assign(&costs, &equilibrated, budget)?;
     let is_near =
         |a: &[i64], b: &[i64]| a.iter().zip(b).all(|(a, b)| (a - b).abs() <= WIDEST_SCALING);
     let is_tame = is_near(&optimal.rows, &equilibrated.rows)
@@ -108,17 +112,28 @@ impl Duals {
 }
 
 /// The cheapest assignment as a permutation, and the duals that prove it so.
-fn assign(costs: &Csr<i64>, start: &Duals) -> Result<(Vec<u32>, Duals), OutOfMemory> {
+fn assign(
+    costs: &Csr<i64>,
+    start: &Duals,
+    budget: usize,
+) -> Result<(Vec<u32>, Duals), OutOfMemory> {
     let n = costs.rows();
-    let tight = Pattern::from_rows((n, n), costs.entry_count(), |i, out| {
-        out.reserve(costs.row(i).len())?;
-        start.slacks(costs, i).for_each(|(j, slack)| out.push_if(slack == 0, j, ()));
-        Ok(())
-    })?;
-    let diagonal = |i| if tight.row(i).indices().any(|j| j == i) { i as u32 } else { UNMATCHED };
-    let mut row_of_column = memory::collect((0..n).map(diagonal))?;
+    let is_tight = |i: usize| start.slacks(costs, i).any(|entry| entry == (i, 0));
+    let diagonal = (0..n).map(|i| if is_tight(i) { i as u32 } else { UNMATCHED });
+    let mut row_of_column = memory::collect(diagonal)?;
     let mut work = memory::zeroed(TRANSVERSAL_WORK * n)?;
-    extend_transversal(|i| tight.row(i).columns, &mut row_of_column, &mut work);
+    let mut extend = |row_of_column: &mut [u32], duals: &Duals, accepted: i64| {
+        if row_of_column.contains(&UNMATCHED) {
+            let graph = Pattern::from_rows((n, n), costs.entry_count(), |i, out| {
+                out.reserve(costs.row(i).len())?;
+                duals.slacks(costs, i).for_each(|(j, slack)| out.push_if(slack <= accepted, j, ()));
+                Ok(())
+            })?;
+            extend_transversal(|i| graph.row(i).columns, row_of_column, &mut work);
+        }
+        Ok::<_, OutOfMemory>(())
+    };
+    extend(&mut row_of_column, start, 0)?;
 
     let mut search = Search {
         costs,
@@ -132,7 +147,7 @@ fn assign(costs: &Csr<i64>, start: &Duals) -> Result<(Vec<u32>, Duals), OutOfMem
         parent: memory::zeroed(n)?,
         reached: memory::with_capacity(n)?,
         queue: BinaryHeap::new(),
-        budget: costs.entry_count().max(1 << 16).saturating_mul(SEARCH_PASSES),
+        budget,
     };
     for i in 0..n {
         if search.column_of_row[i] == UNMATCHED && search.budget > 0 {
@@ -140,7 +155,7 @@ fn assign(costs: &Csr<i64>, start: &Duals) -> Result<(Vec<u32>, Duals), OutOfMem
         }
     }
     let Search { mut row_of_column, duals, .. } = search;
-    extend_transversal(|i| costs.row(i).columns, &mut row_of_column, &mut work);
+    ACCEPTED_SLACKS.into_iter().try_for_each(|slack| extend(&mut row_of_column, &duals, slack))?;
     let column_of_row = inverted(&row_of_column)?;
     let spare_rows = (0..n).filter(|&i| column_of_row[i] == UNMATCHED);
     let gaps = row_of_column.iter_mut().filter(|i| **i == UNMATCHED);
@@ -220,5 +235,26 @@ impl Search<'_> {
                 .map(|Reverse((distance, j))| (self.row_of_column[j as usize] as usize, distance));
         }
         Ok(nearest)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gallery;
+    use crate::testing::Random;
+
+    #[test]
+    fn a_spent_budget_still_gives_a_matching_with_little_slack() {
+        let (mut costs, mut random) =
+            (gallery::csr::<f64>("poisson3d:12").map(|_| 0).unwrap(), Random::new(1));
+        costs.values_mut().fill_with(|| cost(random.unit()));
+        let start = Duals::equilibrate(&costs).unwrap();
+        let (row_of_column, duals) = assign(&costs, &start, 5000).unwrap();
+        let slack = |j: usize| {
+            duals.slacks(&costs, row_of_column[j] as usize).find(|entry| entry.0 == j).unwrap().1
+        };
+        let most = (0..costs.rows()).map(slack).max().unwrap();
+        assert!(0 < most && most <= ACCEPTED_SLACKS[1]);
     }
 }
