@@ -6,7 +6,7 @@ use super::permutation::Permutation;
 use super::pivot::largest;
 use super::settings::{Budget, Error, Plan, Settings};
 use super::{crout, zero_fill};
-use crate::kernels::factors::{Solved, find_cuts, most_cuts, sweep};
+use crate::kernels::factors::{Solved, find_cuts, most_cuts, read_ahead, sweep};
 use crate::kernels::{Csr, OutOfMemory, Real, Row, Split, memory, vector};
 
 /// What an elimination gives.
@@ -40,7 +40,7 @@ impl<T: Real> Elimination<T> {
             && rows.clone().all(|i| a.row(i).columns.is_sorted());
         let elimination = if is_plain {
             let blocks = diagonal_blocks(a, rows.clone(), plan.block_rows, true)?;
-            budget.spend_entries::<T>(blocks.entry_count())?;
+            budget.spend(2 * blocks.entry_count() * (size_of::<T>() + size_of::<u32>()))?;
             Self::without_fill(blocks, plan.block_rows, modified_pivots)?
         } else if plan.block_rows >= a.cols() {
             crout::eliminate(a, 0, plan, budget, modified_pivots)?
@@ -154,10 +154,14 @@ impl<T: Real> Group<T> {
     pub fn solve(&self, b: impl Fn(usize) -> T + Sync, x: &mut [T]) {
         let Self { factor, rows, .. } = self;
         let solved_lower = sweep::<T, false>(&self.forward_cuts, x, |k, _, solved| {
-            substitute(b(rows.index(k)), factor.lower().row(k).entries(), solved)
+            substitute(solved, b(rows.index(k)), next_row::<T, false>(factor.lower(), k).entries())
         });
         let solved_upper = sweep::<T, true>(&self.backward_cuts, x, |k, y, solved| {
-            substitute(y * factor.diagonal()[k], factor.upper().row(k).entries().rev(), solved)
+            substitute(
+                solved,
+                y * factor.diagonal()[k],
+                next_row::<T, true>(factor.upper(), k).entries().rev(),
+            )
         });
         assert!(solved_lower && solved_upper, "the factors are triangular");
         self.columns.scatter(x);
@@ -192,12 +196,18 @@ fn cuts<T: Real, const BACKWARD: bool>(triangle: &Csr<T>) -> Result<Vec<u32>, Ou
     Ok(cuts)
 }
 
+#[inline(always)]
+fn next_row<T: Real, const BACKWARD: bool>(triangle: &Csr<T>, k: usize) -> Row<'_, T> {
+    read_ahead::<_, BACKWARD>(triangle.values(), triangle.span(k).start);
+    triangle.row(k)
+}
+
 /// The nearest unknown should come last: it is the one that the processor is still waiting for.
 #[inline(always)]
 fn substitute<T: Real, const BACKWARD: bool>(
+    solved: &mut Solved<T, BACKWARD>,
     mut sum: T,
     entries: impl Iterator<Item = (usize, T)>,
-    solved: &mut Solved<'_, T, BACKWARD>,
 ) -> Option<T> {
     for (j, value) in entries {
         sum -= value * solved.get(j)?;

@@ -60,7 +60,7 @@ pub(crate) struct Plan<'a> {
     pub settings: &'a [Settings],
     /// The row and the column of each pivot. They are read only in blocks with `Pivoting::User`.
     pub pivots: Option<[&'a [u32]; 2]>,
-    /// The most bytes that the factors' entries may take.
+    /// The most bytes that the factors' entries may take, with the working copies made of them.
     pub memory_limit: usize,
 }
 
@@ -161,8 +161,7 @@ impl Budget {
         Self { limit, spent: AtomicUsize::new(0) }
     }
 
-    pub fn spend_entries<T>(&self, entries: usize) -> Result<(), Error> {
-        let bytes = entries * (size_of::<T>() + size_of::<u32>());
+    pub fn spend(&self, bytes: usize) -> Result<(), Error> {
         if self.spent.fetch_add(bytes, Relaxed) + bytes > self.limit {
             return Err(Error::MemoryLimit { limit: self.limit });
         }

@@ -116,10 +116,16 @@ fn a_zero_pivot_is_replaced_even_with_no_threshold() {
     assert_eq!((&factors.factor[..], factors.info[5]), (&[1.0, 1.0, 1.0, 2.0][..], 1));
 }
 
-/// Large enough for the sweeps to be shared between threads.
+/// These are large enough to be shared between threads, and have runs of like rows, or none.
 #[test]
-fn a_large_solve_equals_plain_substitution_from_any_host_thread() {
-    let problem = harrow::gallery::generate("convdiff3d:30").unwrap();
+fn large_solves_equal_plain_substitution_from_any_host_thread() {
+    for name in ["convdiff3d:30", "aniso2d:70", "stencil27:26", "fem3d:10"] {
+        assert_equals_plain_substitution(name);
+    }
+}
+
+fn assert_equals_plain_substitution(name: &str) {
+    let problem = harrow::gallery::generate(name).unwrap();
     let factors = Call::from_csr(&problem.offsets, &problem.columns, &problem.values).factorize();
     let (entries, mut expected) = (factors.entries(), problem.rhs.clone());
     for &(i, j, value) in entries.iter().filter(|entry| entry.1 <= entry.0) {

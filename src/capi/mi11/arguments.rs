@@ -174,17 +174,13 @@ impl<T: Real> Application<T> {
         // that overlaps it becomes a mutable slice.
         unsafe {
             let (n, nz) = self.sizes()?;
-            let (original, private) = read("IW", self.iw.cast(), 2 * n)?.split_at(n);
-            let factors = Factors {
-                starts: read("IFPTR", self.ifptr.cast(), n + 1)?,
-                columns: read("JCN", self.jcn.cast(), nz)?,
-                values: read("FACTOR", self.factor, nz)?,
-                original,
-                private,
-            };
-            if factors.starts[0] != 1 {
-                return Err(Error::Corrupt);
-            }
+            let factors = Factors::new(
+                read("IFPTR", self.ifptr.cast(), n + 1)?,
+                read("JCN", self.jcn.cast(), nz)?,
+                read("FACTOR", self.factor, nz)?,
+                read("IW", self.iw.cast(), 2 * n)?,
+            );
+            let factors = factors.ok_or(Error::Corrupt)?;
             let z = read("Z", self.z, n)?;
             let solved = if read("TRANS", self.trans, 1)?[0] != 0 {
                 read("W", self.w, n)?;

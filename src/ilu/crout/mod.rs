@@ -192,9 +192,10 @@ impl<'a, T: Real> Crout<'a, T> {
         if !(pivot.is_finite() && column.iter().chain(&*row).all(|entry| entry.value.is_finite())) {
             return Err(Error::Overflow { row: self.offset + self.rows[k] as usize });
         }
-        self.budget.spend_entries::<T>(column.len() + 1 + row.len())?;
+        let before = self.lower.bytes() + self.upper.bytes();
         self.lower.push_line(column, keep)?;
-        Ok(self.upper.push_line(row, keep)?)
+        self.upper.push_line(row, keep)?;
+        self.budget.spend(self.lower.bytes() + self.upper.bytes() - before)
     }
 
     fn finish(self) -> Result<Elimination<T>, OutOfMemory> {

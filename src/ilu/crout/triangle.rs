@@ -203,6 +203,15 @@ impl<T: Real> Triangle<T> {
         line.len -= removed as u32;
     }
 
+    /// The memory of the lines and links, and of the crossings that they will become.
+    pub fn bytes(&self) -> usize {
+        let crossings = self.entries.len() * (size_of::<u32>() + size_of::<T>());
+        size_of_val(&*self.lines)
+            + size_of_val(&*self.entries)
+            + size_of_val(&*self.links)
+            + crossings
+    }
+
     /// The crossings as the rows of a matrix, numbered by step.
     pub fn into_crossings(self) -> Csr<T> {
         let (offsets, mut steps, mut values) = self.taken;

@@ -126,7 +126,7 @@ fn each_bad_plan_has_its_own_error() {
         Some(Error::PivotRepeated { side: "column", pivot: 3 })
     );
     for settings in [plain, drop(0.0)] {
-        assert_eq!(error(4, &[settings], None, 16 * 12), None);
+        assert_eq!(error(4, &[settings], None, 16 * 64), None);
         assert_eq!(error(4, &[settings], None, 191), Some(Error::MemoryLimit { limit: 191 }));
     }
 }
