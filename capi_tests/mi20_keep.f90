@@ -1,5 +1,7 @@
-! A keep can be set up again, copied and dropped like any Fortran value. Valgrind sees any leak.
+! A keep can be set up again, copied and dropped like any Fortran value.
 program mi20_keep_lifetime
+  use, intrinsic :: iso_c_binding, only: c_int64_t
+  use harrow_hsl_bridge_double, only: bridge_is_alive
   use hsl_mi20_double
   implicit none
   integer, parameter :: wp = kind(1.0d0), n = 30
@@ -11,8 +13,16 @@ program mi20_keep_lifetime
   call copies(with_zd11=.true.)
   call copies(with_zd11=.false.)
   call sections()
+  call check(hierarchies() == 0, 'a hierarchy outlived its keep')
 
 contains
+
+  ! Valgrind cannot see one leak, because the library's register still points to it.
+  integer function hierarchies()
+    integer(c_int64_t) :: id
+
+    hierarchies = sum([(bridge_is_alive(id), id=1, 1000)])
+  end function hierarchies
 
   subroutine copies(with_zd11)
     logical, intent(in) :: with_zd11
@@ -26,18 +36,21 @@ contains
     do round = 1, 3
       call set_up(a, levels, keep, with_zd11)
     end do
+    call check(hierarchies() == 1, 'a second set-up frees the first')
     call mi20_precondition(a, levels, z, expected, keep, control, info)
     call set_up(a, levels, dropped, with_zd11)
 
     copy = keep
     call check(works(a, levels, copy), 'a copy')
     call mi20_finalize(levels, copy, control, info)
+    call check(hierarchies() == 2, 'a copy shares the hierarchy and does not free it')
     call check(.not. works(a, levels, copy) .and. info%flag == -15, 'a finalized copy')
     call check(works(a, levels, keep), 'the original of a finalized copy')
 
     copy = keep
     call mi20_finalize(levels, keep, control, info)
     call mi20_finalize(levels, keep, control, info)
+    call check(hierarchies() == 1, 'finalize frees the hierarchy')
     call check(works(a, levels, copy), 'the copy of a finalized original')
 
     ! Assignment over a live keep, in both directions.
@@ -67,7 +80,7 @@ contains
 
   logical function works(a, levels, keep)
     type(zd11_type), intent(in) :: a
-    type(mi20_data), intent(in) :: levels(:)
+    type(mi20_data), allocatable, intent(in) :: levels(:)
     type(mi20_keep), intent(inout) :: keep
     real(wp) :: x(n)
 

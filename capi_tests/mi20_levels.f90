@@ -66,9 +66,9 @@ contains
     call mi20_solve(a, levels, sum(dense(a), 2), x, keep, control, solve_control, info)
     call check(info%flag == 0 .and. all(abs(x - 1) < 1e-5_wp), 'solve')
     call mc65_matrix_destruct(a, status(1), status(2))
-    call check(all(status == 0) .and. .not. allocated(a%val), 'destruct')
+    call check(all(status(:2) == 0) .and. .not. allocated(a%val), 'destruct')
     call mi20_finalize(levels, keep, control, info)
-    call check(.not. allocated(levels(1)%A_mat%val), 'finalize')
+    call check(.not. allocated(levels), 'finalize')
   end subroutine levels_with
 
   subroutine mc65_alone()

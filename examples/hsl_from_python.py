@@ -33,8 +33,8 @@ class Info(ctypes.Structure):
     _fields_ = fields("flag clevels cpoints cnnz stat getrf_info iterations residual", "residual")
 
 
-def address(array: NDArray[Any]) -> c_void_p:
-    return array.ctypes.data_as(c_void_p)
+def addresses(*arrays: NDArray[Any]) -> list[c_void_p]:
+    return [array.ctypes.data_as(c_void_p) for array in arrays]
 
 
 class Multigrid:
@@ -47,14 +47,14 @@ class Multigrid:
         self.state = byref(self.keep), byref(self.control), byref(self.info)
         library.mi20_default_control_d(byref(self.control))
         arrays = a.indptr.astype(np.intc), a.indices.astype(np.intc), a.data
-        library.mi20_setup_csr_d(self.order, *map(address, arrays), *self.state)
+        library.mi20_setup_csr_d(self.order, *addresses(*arrays), *self.state)
         self.check()
         weakref.finalize(self, library.mi20_finalize_d, *self.state)
 
     def __call__(self, z: Vector) -> Vector:
         z = np.ascontiguousarray(z, dtype=np.float64).reshape(self.order)
         x = np.empty_like(z)
-        library.mi20_precondition_d(address(z), address(x), *self.state)
+        library.mi20_precondition_d(*addresses(z, x), *self.state)
         self.check()
         return x
 
@@ -78,14 +78,14 @@ def mi24_gmres(a: Any, b: Vector, multigrid: Multigrid, restart: int = 20) -> Ve
     w, h = np.zeros((restart + 7, len(b))), np.zeros((restart + 2, restart + 1))
     icntl, info, isave, lsave = (np.zeros(size, np.intc) for size in (8, 4, 17, 4))
     cntl, rsave = np.zeros(4), np.zeros(9)
-    library.mi24id_(*map(address, (icntl, cntl, isave, rsave, lsave)))
+    library.mi24id_(*addresses(icntl, cntl, isave, rsave, lsave))
     icntl[2] = 2  # precondition on the right
     w[0] = b
 
     iact, locy, locz, resid = c_int(0), c_int(), c_int(), c_double()
     n, m, ldh = (byref(c_int(size)) for size in (len(b), restart, restart + 1))
-    arguments = [byref(iact), n, m, address(w), n, byref(locy), byref(locz), address(h), ldh]
-    arguments += [byref(resid), *map(address, (icntl, cntl, info, isave, rsave, lsave))]
+    arguments = [byref(iact), n, m, *addresses(w), n, byref(locy), byref(locz), *addresses(h), ldh]
+    arguments += [byref(resid), *addresses(icntl, cntl, info, isave, rsave, lsave)]
     while True:
         library.mi24ad_(*arguments)
         if iact.value == 1:

@@ -84,7 +84,7 @@ abstract interface
   subroutine bridge_release_t(id) bind(C)
     import
     implicit none
-    integer(c_int64_t), value, intent(in) :: id
+    integer(c_int64_t), intent(in) :: id
   end subroutine bridge_release_t
 
   integer(c_int) function bridge_multiply_vector_t(a, x, y) bind(C)

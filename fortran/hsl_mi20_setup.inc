@@ -63,14 +63,15 @@ recursive subroutine setup_coord(row, col, val, ne, m, coarse_data, keep, contro
 end subroutine setup_coord
 
 recursive subroutine finalize(coarse_data, keep, control, info, ma48_cntl)
-  type(mi20_data), intent(out), optional :: coarse_data(:)
+  type(mi20_data), allocatable, intent(inout) :: coarse_data(:)
   type(mi20_keep), intent(inout) :: keep
   type(mi20_control), intent(in) :: control
   type(mi20_info), intent(inout) :: info
   type(ma48_control), intent(in), optional :: ma48_cntl
 
-  ! Being intent(out) empties coarse_data. The others are here only because HSL has them.
-  if (present(coarse_data) .or. present(ma48_cntl) .or. control%ma48 == 0) continue
+  ! These are arguments only because HSL has them.
+  if (present(ma48_cntl) .or. control%ma48 == 0) continue
+  if (allocated(coarse_data)) deallocate (coarse_data)
   call clear(keep)
   info%flag = 0
   info%stat = 0
@@ -104,7 +105,7 @@ end subroutine build_from_copy
 ! Has libharrow build a hierarchy, and makes `keep` its owner.
 recursive subroutine build(routine, keep, control, info, outer, inner, val)
   character(*), intent(in) :: routine
-  type(mi20_keep), intent(inout), target :: keep
+  type(mi20_keep), intent(inout) :: keep
   type(mi20_control), intent(in) :: control
   type(mi20_info), intent(inout) :: info
   integer, allocatable, intent(in) :: outer(:), inner(:)
@@ -120,7 +121,6 @@ recursive subroutine build(routine, keep, control, info, outer, inner, val)
       return
     end if
   end if
-  keep%ticket%home = c_loc(keep%ticket)
   lengths = 0
   if (allocated(outer)) lengths(1) = size(outer, kind=c_size_t)
   if (allocated(inner)) lengths(2) = size(inner, kind=c_size_t)
@@ -130,7 +130,7 @@ recursive subroutine build(routine, keep, control, info, outer, inner, val)
   call take_outcome(info, outcome)
 end subroutine build
 
-! Fills coarse_data after a build. After an error it has no elements and `keep` is empty.
+! Fills coarse_data after a build. After an error it has no elements, and `keep` is empty.
 recursive subroutine publish(routine, coarse_data, keep, control, info)
   character(*), intent(in) :: routine
   type(mi20_data), allocatable, intent(inout) :: coarse_data(:)
@@ -208,8 +208,9 @@ recursive subroutine clear(keep)
   keep%order = 0
 end subroutine clear
 
+! With `target` on its argument, gfortran 12 would pass this procedure the wrong address.
 recursive subroutine surrender(self)
-  type(ticket), intent(inout), target :: self
+  type(ticket), intent(inout) :: self
 
-  if (c_associated(self%home, c_loc(self))) call bridge_release(self%id)
+  call bridge_release(self%id)
 end subroutine surrender

@@ -78,11 +78,10 @@ type :: mi20_data
   type(zd11_type) :: a_mat, i_mat
 end type mi20_data
 
-! Names a hierarchy that libharrow holds. Fortran copies objects without telling us, so only the one
-! that is still at the address `home` releases it, and a number is never used twice.
+! Names a hierarchy that libharrow holds. Fortran copies objects without telling us, so libharrow
+! releases it only for the `id` at the address where it wrote the number.
 type :: ticket
   integer(c_int64_t) :: id = 0
-  type(c_ptr) :: home = c_null_ptr
 contains
   final :: surrender
 end type ticket

@@ -60,7 +60,7 @@ macro_rules! exports {
                     id.write(0);
                     call(caller, control, info, |control, messages, info| {
                         let solver = Solver::new(&matrix, control, messages, info)?;
-                        id.write(tickets::issue(Keep::new(solver))?);
+                        id.write(tickets::issue(Keep::new(solver), id)?);
                         Ok(())
                     });
                 }
