@@ -4,6 +4,9 @@ use std::process::Command;
 
 use crate::toolchain::{SONAME, run, shared_library};
 
+/// Every function that has been released. One may be added, but never removed.
+const RELEASED: &str = include_str!("symbols.txt");
+
 #[test]
 fn has_a_soname_stays_loaded_and_needs_no_fortran() {
     let dynamic = run(Command::new("readelf").arg("--dynamic").arg(shared_library()));
@@ -12,11 +15,17 @@ fn has_a_soname_stays_loaded_and_needs_no_fortran() {
 }
 
 #[test]
-fn exports_only_our_symbols() {
+fn exports_the_listed_symbols_and_no_others() {
     let mut nm = Command::new("nm");
-    let symbols = run(nm.args(["-D", "--defined-only", "-j"]).arg(shared_library()));
-    let prefixes = ["harrow_", "mi11", "mi20_", "mi21", "mi24", "mi25", "mi26"];
-    for symbol in symbols.lines() {
-        assert!(prefixes.iter().any(|prefix| symbol.starts_with(prefix)), "{symbol} is exported");
+    let exported = run(nm.args(["-D", "--defined-only", "-j"]).arg(shared_library()));
+    let is_built = |symbol: &&str| cfg!(feature = "mpi") || !symbol.contains("mpi");
+    for symbol in RELEASED.lines().filter(is_built) {
+        assert!(exported.lines().any(|line| line == symbol), "{symbol} is no longer exported");
+    }
+    for symbol in exported.lines() {
+        assert!(
+            RELEASED.lines().any(|line| line == symbol),
+            "{symbol} is not in tests/capi/symbols.txt"
+        );
     }
 }
