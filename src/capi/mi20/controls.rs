@@ -14,7 +14,8 @@ use crate::krylov::{Method, Settings, Side};
 macro_rules! require {
     ($flag:expr, $control:ident.$name:ident, $holds:expr, $rule:literal) => {
         let $name = $control.$name;
-        if !matches!($holds, true) {
+        let holds = $holds;
+        if !holds {
             return Err(out_of_range($flag as c_int, stringify!($name), &$name, $rule));
         }
     };
