@@ -56,7 +56,8 @@ pub(crate) struct Workspace<T> {
 }
 
 impl<T: Real> Workspace<T> {
-    pub fn bytes(&self) -> usize {
+    #[cfg(test)]
+    pub(super) fn bytes(&self) -> usize {
         ((self.columns.len() + self.spare.len()) * self.len + self.table.len()) * size_of::<T>()
     }
 

@@ -25,8 +25,8 @@ mod vectors;
 
 pub(crate) use driver::{System, Workspace, solve};
 pub(crate) use machine::{Machine, Request};
-pub(crate) use run::{Operation, Operator};
-pub(crate) use settings::{Breakdown, Method, Outcome, Reference, Settings, Side, Stop};
+pub(crate) use run::Operator;
+pub(crate) use settings::{Breakdown, Method, Outcome, Settings, Side, Stop};
 pub(crate) use storage::{Columns, Table};
 pub(crate) use tape::Tape;
 pub(crate) use vectors::{Alone, R, Vectors, X};

@@ -32,13 +32,6 @@ pub(crate) enum Side {
     Both,
 }
 
-/// The norm that the relative tolerance multiplies.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Reference {
-    FirstResidual,
-    RightHandSide,
-}
-
 /// A solve succeeds when ‖b - Ax‖₂ is at most the larger of its two tolerances.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Settings {
@@ -46,9 +39,9 @@ pub(crate) struct Settings {
     pub preconditioned: bool,
     /// Start from the x that is given, not from zero.
     pub first_guess: bool,
+    /// Relative to the first residual.
     pub relative_tolerance: f64,
     pub absolute_tolerance: f64,
-    pub relative_to: Reference,
     pub max_iterations: usize,
     /// A divisor xᵀy has vanished when it is at most the square of this times Σ|xᵢyᵢ|, or is
     /// rounding noise on that scale. No scaling of the problem changes this test.
@@ -73,7 +66,6 @@ impl Settings {
             first_guess: false,
             relative_tolerance,
             absolute_tolerance: 0.0,
-            relative_to: Reference::FirstResidual,
             max_iterations,
             breakdown_tolerance: 0.0,
             patience: None,

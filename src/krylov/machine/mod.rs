@@ -4,7 +4,7 @@ mod verdict;
 
 use super::method::State;
 use super::run::{Operation, Operator, Run, Step};
-use super::settings::{Reference, Settings, Stop};
+use super::settings::{Settings, Stop};
 use super::tape::Tape;
 use super::vectors::{R, Vectors, X};
 use crate::kernels::{OutOfMemory, Real, vector};
@@ -162,9 +162,7 @@ impl Machine {
         if v.b.is_none() {
             self.sketch = verdict::sketch(v, R);
         }
-        // Nothing is relative to b = 0, but its solution is known.
-        let trivial = b_norm == 0.0 && settings.relative_to == Reference::RightHandSide;
-        if guess_norm > 0.0 && !trivial {
+        if guess_norm > 0.0 {
             self.run.best.kept = f64::INFINITY;
             return Ok(self.multiply(
                 Stage::FirstResidual,

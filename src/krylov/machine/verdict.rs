@@ -2,7 +2,7 @@
 
 use super::{INPUT, Machine, OUTPUT, Request, Stage};
 use crate::kernels::{OutOfMemory, Real, fused};
-use crate::krylov::settings::{Breakdown, Reference, Settings, Stop};
+use crate::krylov::settings::{Breakdown, Settings, Stop};
 use crate::krylov::vectors::{R, Vectors, X};
 
 impl Machine {
@@ -13,11 +13,7 @@ impl Machine {
         residual: f64,
     ) -> Result<Request, OutOfMemory> {
         let b_norm = self.run.scale;
-        let reference = match settings.relative_to {
-            Reference::FirstResidual => residual,
-            Reference::RightHandSide => b_norm,
-        };
-        let wanted = (settings.relative_tolerance * reference).max(settings.absolute_tolerance);
+        let wanted = (settings.relative_tolerance * residual).max(settings.absolute_tolerance);
         self.threshold = if settings.caller_tests { 0.0 } else { wanted.max(0.0) };
         (self.run.residual, self.run.best.lowest) = (residual, residual);
         self.run.scale = b_norm.max(residual);
