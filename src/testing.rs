@@ -1,31 +1,12 @@
 //! What the unit tests share: seeded random data, dense references and comparisons.
 
+pub(crate) use crate::gallery::random::Random;
 use crate::kernels::{Csr, Real, Square, simd, threads};
 
 /// A dense matrix by rows.
 pub type Dense = Vec<Vec<f64>>;
 
-/// SplitMix64.
-pub struct Random(u64);
-
 impl Random {
-    pub fn new(seed: u64) -> Self {
-        Self(seed)
-    }
-
-    /// Uniform in [0, 1).
-    pub fn unit(&mut self) -> f64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let z = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        ((z ^ (z >> 31)) >> 11) as f64 / (1_u64 << 53) as f64
-    }
-
-    /// Uniform in `0..limit`.
-    pub fn below(&mut self, limit: usize) -> usize {
-        (self.unit() * limit as f64) as usize
-    }
-
     /// Entries uniform in [-1, 1).
     pub fn vector<T: Real>(&mut self, len: usize) -> Vec<T> {
         (0..len).map(|_| T::from_f64(2.0 * self.unit() - 1.0)).collect()

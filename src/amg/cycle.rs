@@ -57,21 +57,24 @@ impl<T: Real> Walk<'_, T> {
         if level == self.bottom {
             return here.solve(self.cycle.coarse_solver, b, x, scratch, stack.wide);
         }
-        let (x, r) = if self.cycle.post.moves_x() { (scratch, x) } else { (x, scratch) };
+        let Cycle { pre, post, .. } = *self.cycle;
+        let (x, r) = if post.moves_x() { (scratch, x) } else { (x, scratch) };
         let (transfer, coarse_rows) = (&self.hierarchy.transfers[level], self.rows(level + 1));
         let (coarse_b, coarse_x) = (stack.take(coarse_rows), stack.take(coarse_rows));
 
-        here.pre_smooth(self.cycle.pre, b, x, r, stack.lend());
+        here.pre_smooth(pre, b, x, r, stack.lend());
         transfer.restriction.multiply(r, coarse_b);
         self.correct(level + 1, visits, coarse_b, coarse_x, stack.lend());
         transfer.prolongation.apply(coarse_x, x, Action::Add);
-        here.post_smooth(self.cycle.post, b, x, r, stack);
+        here.post_smooth(post, b, x, r, stack);
     }
 
     /// Solves on a coarse level. It gets a second cycle only if its visits together then have no
     /// more rows than the finest level, so that slow coarsening cannot make the work exponential.
     fn correct(&self, level: usize, visits: usize, b: &mut [T], x: &mut [T], stack: Stack<'_, T>) {
-        let twice = level < self.bottom && 2 * visits * self.rows(level) <= self.rows(0);
+        let twice = level >= self.cycle.first_revisited
+            && level < self.bottom
+            && 2 * visits * self.rows(level) <= self.rows(0);
         match self.cycle.shape {
             Shape::W if twice => self.iterate(level, 2 * visits, 2, b, x, stack),
             Shape::K if twice => self.accelerate(level, 2 * visits, b, x, stack),

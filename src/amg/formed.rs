@@ -1,6 +1,5 @@
 //! A level's matrix as the set-up forms it, before it is stored for the cycle.
 
-use super::timed;
 use crate::kernels::{Csr, OutOfMemory, Real, Square, memory};
 use crate::sparse::{galerkin, transpose};
 
@@ -18,7 +17,7 @@ pub(super) struct Interpolation<S> {
 
 impl<S: Real> Interpolation<S> {
     pub fn new(p: Csr<S>) -> Result<Self, OutOfMemory> {
-        Ok(Self { r: timed("Pt", || transpose(&p))?, p })
+        Ok(Self { r: transpose(&p)?, p })
     }
 }
 
@@ -51,7 +50,7 @@ impl<T: Real> Formed<'_, T> {
             rows.zip(noise)
                 .for_each(|(row, noise)| *noise = to.r.row(row).entries().map(carried).sum());
         });
-        Ok(Formed::Coarse(timed("rap", || galerkin(&to.r, self.a(), &to.p))?, noise))
+        Ok(Formed::Coarse(galerkin(&to.r, self.a(), &to.p)?, noise))
     }
 
     /// The first row of a coarse matrix whose diagonal entry is not positive. A row that is nothing

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::coarse::Factorizations;
 use super::formed::Formed;
 use super::storage::Storage;
-use super::{SetupError, Size, timed};
+use super::{SetupError, Size};
 use crate::ilu;
 use crate::kernels::{
     Operator, OutOfMemory, Real, Sliced, Split, Square, Sweeper, Widened, memory,
@@ -36,11 +36,11 @@ impl<S: Real> Level<S> {
         let (a, scale) = (formed.a(), storage.scale);
         let mut sweeper = None;
         let (stored, widened): (Arc<dyn Operator<S>>, _) = if storage.gauss_seidel {
-            let split = Arc::new(timed("split", || Split::from_square(a, scale))?);
+            let split = Arc::new(Split::from_square(a, scale)?);
             sweeper = Some(Sweeper::new(split.clone())?);
             (split, None)
         } else {
-            timed("slice", || sliced(a, scale, matches!(formed, Formed::Given(_))))?
+            sliced(a, scale, matches!(formed, Formed::Given(_)))?
         };
         let exact = widened.or_else(|| same_precision(&stored).filter(|_| scale == 1.0));
 
@@ -50,7 +50,7 @@ impl<S: Real> Level<S> {
         }
         if storage.l1 {
             let norm = |i| a.row(i).values.iter().map(|value| value.abs()).sum();
-            inverse_l1 = timed("l1", || formed.reciprocals(scale, norm))?;
+            inverse_l1 = formed.reciprocals(scale, norm)?;
         }
         let factor = || ilu::Factors::new(&stored.to_csr()?, &ilu::Settings::default(), usize::MAX);
         let ilu = storage.ilu.then(factor).transpose()?;

@@ -64,7 +64,8 @@ pub(crate) enum Failure {
 pub(crate) struct Aggregation {
     /// Smooths the prolongation with a step of damped Jacobi.
     pub smoothed: bool,
-    /// A connection is strong from this fraction of the strongest in its row.
+    /// A connection is strong from this fraction of the strongest in its row and column, or from
+    /// as little as half of that on levels with long rows.
     pub strength: f64,
     /// Consecutive unknowns that belong to one node and stay together.
     pub block_size: usize,
@@ -74,6 +75,8 @@ pub(crate) struct Aggregation {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Cycle {
     pub shape: Shape,
+    /// The first level that a W or K cycle visits twice; one in the textbook cycles.
+    pub first_revisited: usize,
     pub pre: Smoothing,
     pub post: Smoothing,
     pub coarse_solver: CoarseSolver,
@@ -87,6 +90,7 @@ impl Cycle {
     /// MI20's defaults.
     pub const MI20: Self = Self {
         shape: Shape::V,
+        first_revisited: 1,
         pre: Smoothing { smoother: Smoother::GaussSeidel, sweeps: 2 },
         post: Smoothing { smoother: Smoother::GaussSeidel, sweeps: 2 },
         coarse_solver: CoarseSolver::SparseLu,

@@ -7,7 +7,7 @@ use super::formed::{Formed, Interpolation};
 use super::hierarchy::Transfer;
 use super::level::{Exact, Level, same_precision};
 use super::storage::Storage;
-use super::{Coarsening, Ending, Hierarchy, Setup, SetupError, classical, timed};
+use super::{Coarsening, Ending, Hierarchy, Setup, SetupError, classical};
 use crate::kernels::{Csr, Operator, OutOfMemory, Real, Sliced, Square, memory};
 use crate::sparse::product;
 
@@ -75,12 +75,8 @@ pub(super) fn rebuild<T: Real, S: Real, Old: Real>(
     for Transfer { prolongation: p, restriction: r } in &old.transfers {
         let (transfer, coarse) = match same_precision(p).zip(same_precision(r)) {
             Some((prolongation, restriction)) => {
-                let rows = timed("unslice", || {
-                    Ok::<_, OutOfMemory>(Interpolation::<S> {
-                        p: prolongation.to_csr()?,
-                        r: restriction.to_csr()?,
-                    })
-                })?;
+                let rows =
+                    Interpolation::<S> { p: prolongation.to_csr()?, r: restriction.to_csr()? };
                 (Transfer { prolongation, restriction }, growing.last.galerkin(&rows)?)
             }
             None => {
@@ -103,7 +99,7 @@ fn stored<S: Real>(
         Ok(if storage.gauss_seidel {
             Arc::new(rows)
         } else {
-            Arc::new(timed("sliceP", || Sliced::new(rows.view(), 1.0))?)
+            Arc::new(Sliced::new(rows.view(), 1.0)?)
         })
     };
     Ok(Transfer { restriction: store(r)?, prolongation: store(p)? })

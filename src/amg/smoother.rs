@@ -7,13 +7,16 @@ use std::f64::consts::PI;
 
 use super::level::Level;
 use super::workspace::Stack;
-use super::{Smoother, Smoothing, tune};
+use super::{Smoother, Smoothing};
 use crate::ilu;
 use crate::kernels::{Action, Direction, Real, Sweeps, vector};
 
 /// Higher degrees repeat the polynomial of this one, since longer products of its factors would
 /// lose single precision's digits.
 const HIGHEST_DEGREE: usize = 6;
+
+/// For each degree, where the part of the spectrum that the polynomial damps begins.
+const LOWEST_DAMPED: [f64; HIGHEST_DEGREE] = [0.333, 0.18, 0.116, 0.082, 0.062, 0.049];
 
 impl Smoothing {
     /// Whether `post_smooth` leaves x in the other vector.
@@ -133,9 +136,7 @@ impl<T: Real> Level<T> {
 /// A root in (0, 1) of the Chebyshev polynomial that is smallest on the upper part of that
 /// interval. Large and small roots alternate, which keeps the partial products small.
 fn chebyshev_root(degree: usize, step: usize) -> f64 {
-    static LOW: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
-    let lowest = LOW.get_or_init(|| tune("LOW", 1.0))
-        * [0.333, 0.18, 0.116, 0.082, 0.062, 0.049][degree - 1];
+    let lowest = LOWEST_DAMPED[degree - 1];
     let k = if step.is_multiple_of(2) { step / 2 } else { degree - 1 - step / 2 };
     let cosine = (PI * (k as f64 + 0.5) / degree as f64).cos();
     0.5 * (1.0 + lowest) + 0.5 * (1.0 - lowest) * cosine

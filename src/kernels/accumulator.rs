@@ -6,8 +6,9 @@
 //! pass a store whose address is still unknown.
 
 use std::array::from_fn;
+use std::ops::Range;
 
-use super::simd::{GROUP, InstructionSet, compress, prefetch};
+use super::simd::{GROUP, compress, mask_of, prefetch, vectorised};
 use super::{OutOfMemory, Real, Row, RowWriter, View, memory};
 
 /// The queue is added up at this length, while it is still in the first-level cache.
@@ -15,6 +16,9 @@ const QUEUE: usize = 512;
 
 /// The rows whose places are looked up together, so that their cache misses overlap.
 const LOOKAHEAD: usize = 64;
+
+/// How many entries beyond a row are fetched for later.
+const AHEAD: usize = 24;
 
 pub(crate) struct Accumulator<T> {
     /// The sum, by column, and then a spare element that pads vectors and is never zero.
@@ -44,71 +48,96 @@ impl<T: Real> Accumulator<T> {
     }
 
     /// Adds each (column, term). A column beyond the last is ignored.
-    #[inline(always)]
     pub fn add_terms(
         &mut self,
-        set: InstructionSet,
         terms: impl Iterator<Item = (usize, T)>,
     ) -> Result<(), OutOfMemory> {
-        let (spare, mut queued) = (self.spare(), self.queued);
-        for (column, term) in terms {
-            self.columns[queued] = column.min(spare) as u32;
-            self.terms[queued] = if column < spare { term } else { T::ZERO };
-            queued += 1;
-            if queued > QUEUE {
-                self.add_queue(set, std::mem::take(&mut queued))?;
+        let spare = self.spare();
+        for (column, term) in terms.filter(|&(column, _)| column < spare) {
+            (self.columns[self.queued], self.terms[self.queued]) = (column as u32, term);
+            self.queued += 1;
+            if self.queued > QUEUE {
+                self.add_queue()?;
             }
         }
-        self.queued = queued;
         Ok(())
     }
 
     /// Adds the product of the row vector `factors` with `b`.
-    #[inline(always)]
+    #[inline(never)]
     pub fn add_product<F: Real, W: Real>(
         &mut self,
-        set: InstructionSet,
         factors: Row<'_, F>,
         b: View<'_, W>,
     ) -> Result<(), OutOfMemory> {
         assert!(b.cols <= self.spare());
-        let mut queued = self.queued;
-        for (rows, factors) in
-            factors.columns.chunks(LOOKAHEAD).zip(factors.values.chunks(LOOKAHEAD))
-        {
+        let stretches = factors.columns.chunks(LOOKAHEAD).zip(factors.values.chunks(LOOKAHEAD));
+        for (rows, factors) in stretches {
+            let mut furthest = 0;
             for (span, &k) in self.spans.iter_mut().zip(rows) {
-                let std::ops::Range { start, end } = b.span(k as usize);
+                let Range { start, end } = b.span(k as usize);
                 prefetch(b.columns, start);
                 prefetch(b.values, start);
-                *span = (start, end);
+                // The next row of a product mostly needs the rows that follow this one's.
+                prefetch(b.offsets, k as usize + AHEAD / 2);
+                prefetch(b.columns, end + AHEAD);
+                prefetch(b.values, end + AHEAD);
+                (*span, furthest) = ((start, end), furthest.max(end));
             }
-            let mut next = self.spans[0];
-            for (m, factor) in factors.iter().enumerate() {
+            if furthest + GROUP <= b.columns.len() {
+                // SAFETY: the spans are in `b`, which has a vector to spare after each.
+                unsafe { self.queue_spans(factors, b) }?;
+            } else {
+                self.add_last_rows(rows, factors, b)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whole vectors would reach beyond the arrays here.
+    #[cold]
+    fn add_last_rows<F: Real, W: Real>(
+        &mut self,
+        rows: &[u32],
+        factors: &[F],
+        b: View<'_, W>,
+    ) -> Result<(), OutOfMemory> {
+        rows.iter().zip(factors).try_for_each(|(&k, &factor)| {
+            self.add_terms(b.row(k as usize).entries().map(|(j, value)| (j, times(factor, value))))
+        })
+    }
+
+    /// # Safety
+    /// There is a span for each factor, both arrays of `b` reach `GROUP` beyond it, and the
+    /// columns of `b` are within the sum.
+    #[inline(always)]
+    unsafe fn queue_spans<F: Real, W: Real>(
+        &mut self,
+        factors: &[F],
+        b: View<'_, W>,
+    ) -> Result<(), OutOfMemory> {
+        vectorised!({
+            let (from_columns, from_values) = (b.columns.as_ptr(), b.values.as_ptr());
+            let (mut queued, mut next) = (self.queued, self.spans[0]);
+            for (m, &factor) in factors.iter().enumerate() {
                 let (mut start, end) = std::mem::replace(&mut next, self.spans[m + 1]);
-                let factor = T::from_f64(factor.to_f64());
-                let times = |value: W| factor * T::from_f64(value.to_f64());
-                if end + GROUP > b.columns.len() {
-                    self.queued = queued;
-                    self.add_terms(
-                        set,
-                        (start..end).map(|k| (b.columns[k] as usize, times(b.values[k]))),
-                    )?;
-                    queued = self.queued;
-                    continue;
-                }
                 loop {
-                    // SAFETY: both arrays of `b` reach `end + GROUP`, and the queue has room for a
-                    // vector. Lanes beyond the row's end are not counted.
+                    // SAFETY: the caller vouches for `b`, and the queue has room for a vector.
+                    // Lanes beyond the row's end are not counted.
                     unsafe {
-                        let columns = b.columns.as_ptr().add(start).cast::<[u32; GROUP]>().read();
-                        let values = b.values.as_ptr().add(start).cast::<[W; GROUP]>().read();
-                        let terms: [T; GROUP] = from_fn(|lane| times(values[lane]));
+                        let columns = from_columns.add(start).cast::<[u32; GROUP]>().read();
+                        let values = from_values.add(start).cast::<[W; GROUP]>().read();
+                        let mut terms = [T::ZERO; GROUP];
+                        for lane in 0..GROUP {
+                            terms[lane] = times(factor, values[lane]);
+                        }
                         self.columns.as_mut_ptr().add(queued).cast::<[u32; GROUP]>().write(columns);
                         self.terms.as_mut_ptr().add(queued).cast::<[T; GROUP]>().write(terms);
                     }
                     queued += (end - start).min(GROUP);
                     if queued > QUEUE {
-                        self.add_queue(set, std::mem::take(&mut queued))?;
+                        self.queued = std::mem::take(&mut queued);
+                        self.add_queue()?;
                     }
                     start += GROUP;
                     if start >= end {
@@ -116,48 +145,51 @@ impl<T: Real> Accumulator<T> {
                     }
                 }
             }
-        }
-        self.queued = queued;
-        Ok(())
+            self.queued = queued;
+            Ok(())
+        })
     }
 
-    #[inline(always)]
-    fn add_queue(&mut self, set: InstructionSet, queued: usize) -> Result<(), OutOfMemory> {
+    #[inline(never)]
+    fn add_queue(&mut self) -> Result<(), OutOfMemory> {
+        let (queued, spare) = (std::mem::take(&mut self.queued), self.spare() as u32);
         memory::lengthen(&mut self.touched, self.len + queued + 2 * GROUP)?;
-        let spare = self.spare() as u32;
         self.columns[queued..queued + GROUP].fill(spare);
         self.terms[queued..queued + GROUP].fill(T::ZERO);
-        let (dense, touched, mut len) =
-            (self.dense.as_mut_ptr(), self.touched.as_mut_ptr(), self.len);
-        let groups =
-            self.columns.as_chunks::<GROUP>().0.iter().zip(self.terms.as_chunks::<GROUP>().0);
-        for (columns, terms) in groups.take(queued.div_ceil(GROUP)) {
-            let mut fresh = 0_u8;
-            // SAFETY: queued columns are within `dense`, and `touched` has room for all of them.
-            unsafe {
-                for (lane, column) in read_ahead(columns).into_iter().enumerate() {
-                    let sum = dense.add(column);
-                    fresh |= u8::from(T::is_positive_zero(*sum)) << lane;
-                    *sum += terms[lane];
-                }
-                touched.add(len).cast::<[u32; GROUP]>().write(compress(set, *columns, fresh));
+        let (dense, touched, len) = (self.dense.as_mut_ptr(), self.touched.as_mut_ptr(), self.len);
+        let columns = &self.columns.as_chunks::<GROUP>().0[..queued.div_ceil(GROUP)];
+        let terms = self.terms.as_chunks_mut::<GROUP>().0;
+        for (columns, terms) in columns.iter().zip(&mut *terms) {
+            for (column, term) in read_ahead(columns).into_iter().zip(terms) {
+                // SAFETY: queued columns are within `dense`.
+                let sum = unsafe { &mut *dense.add(column) };
+                *term = std::mem::replace(sum, *sum + *term);
             }
-            len += fresh.count_ones() as usize;
         }
-        self.len = len;
+        // Each term has been replaced by the sum that it met.
+        self.len = vectorised!(|set| {
+            let mut len = len;
+            for (columns, met) in columns.iter().zip(&*terms) {
+                let fresh = mask_of(|lane| met[lane] == T::ZERO);
+                // SAFETY: `touched` has room for all the queued columns and a vector more.
+                unsafe {
+                    touched.add(len).cast::<[u32; GROUP]>().write(compress(set, *columns, fresh))
+                };
+                len += fresh.count_ones() as usize;
+            }
+            len
+        });
         Ok(())
     }
 
     /// Moves the nonzero entries to the open row of `out`, and returns the one in `column`.
-    #[inline(always)]
+    #[inline(never)]
     pub fn write_to<W: Real>(
         &mut self,
-        set: InstructionSet,
         column: usize,
         out: &mut RowWriter<W>,
     ) -> Result<T, OutOfMemory> {
-        let queued = std::mem::take(&mut self.queued);
-        self.add_queue(set, queued)?;
+        self.add_queue()?;
         let (len, spare, wanted) =
             (std::mem::take(&mut self.len), self.spare(), self.dense[column]);
         out.reserve(len)?;
@@ -170,7 +202,7 @@ impl<T: Real> Accumulator<T> {
             for (column, out) in read_ahead(columns).into_iter().zip(out_values) {
                 // SAFETY: touched columns are within `dense`.
                 *out = W::from_f64(unsafe { dense.add(column).replace(T::ZERO) }.to_f64());
-                zeros += usize::from(*out == W::ZERO);
+                zeros += usize::from(out.is_zero());
             }
             *out_columns = *columns;
         }
@@ -182,6 +214,11 @@ impl<T: Real> Accumulator<T> {
         }
         Ok(wanted)
     }
+}
+
+#[inline(always)]
+fn times<T: Real, F: Real, W: Real>(factor: F, value: W) -> T {
+    T::from_f64(factor.to_f64()) * T::from_f64(value.to_f64())
 }
 
 /// The indices, read before anything that follows.

@@ -17,9 +17,8 @@ mod sealed {
         fn abs(self) -> Self;
         fn sqrt(self) -> Self;
         fn is_finite(self) -> bool;
-        /// A test of the bits, which is quicker than a comparison. A sum that starts at zero
-        /// is never a negative zero.
-        fn is_positive_zero(self) -> bool;
+        /// A test of the bits, which is quicker in scalar code than a comparison.
+        fn is_zero(self) -> bool;
         /// The larger of the two, or `self` if either is NaN.
         fn larger(self, other: Self) -> Self;
         /// The smaller of the two, or `self` if either is NaN.
@@ -85,8 +84,8 @@ macro_rules! implement_real {
                 $real::is_finite(self)
             }
             #[inline(always)]
-            fn is_positive_zero(self) -> bool {
-                self.to_bits() == 0
+            fn is_zero(self) -> bool {
+                self.to_bits() << 1 == 0
             }
             #[inline(always)]
             fn larger(self, other: Self) -> Self {

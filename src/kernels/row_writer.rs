@@ -1,6 +1,6 @@
 //! The buffer into which a batch of sparse rows is written.
 
-use super::simd::{GROUP, InstructionSet, compress};
+use super::simd::{GROUP, InstructionSet, compress, mask_of};
 use super::{OutOfMemory, View, memory};
 
 /// Receives a batch of consecutive rows.
@@ -56,17 +56,46 @@ impl<T: Copy + Default> RowWriter<T> {
         let (span, mut len) = (a.span(i), self.len);
         for start in span.clone().step_by(GROUP) {
             let (columns, values) = (group_at(a.columns, start), group_at(a.values, start));
-            let mut mask = 0_u8;
-            for lane in 0..GROUP {
-                mask |= u8::from(wanted(columns[lane], values[lane])) << lane;
-            }
-            mask &= u8::MAX >> (start + GROUP).saturating_sub(span.end);
+            let in_row = u8::MAX >> (start + GROUP).saturating_sub(span.end);
+            let mask = in_row & mask_of(|lane| wanted(columns[lane], values[lane]));
             let values: [T; GROUP] = std::array::from_fn(|lane| transform(values[lane]));
             self.columns[len..len + GROUP].copy_from_slice(&compress(set, columns, mask));
             self.values[len..len + GROUP].copy_from_slice(&compress(set, values, mask));
             len += mask.count_ones() as usize;
         }
         self.len = len;
+    }
+
+    /// Adds up the entries of the row being written that share a column. `places` has a zero for
+    /// each column, and is left so.
+    #[inline(always)]
+    pub fn merge(&mut self, places: &mut [u32])
+    where
+        T: std::ops::Add<Output = T>,
+    {
+        let (columns, values) = self.open_row();
+        let (given, mut len) = (columns.len(), 0);
+        for k in 0..given {
+            let (column, value) = (columns[k], std::mem::take(&mut values[k]));
+            let seen = places[column as usize];
+            len += u32::from(seen == 0);
+            let place = std::hint::select_unpredictable(seen == 0, len, seen);
+            places[column as usize] = place;
+            columns[place as usize - 1] = column;
+            values[place as usize - 1] = values[place as usize - 1] + value;
+        }
+        columns[..len as usize].iter().for_each(|&column| places[column as usize] = 0);
+        self.len -= given - len as usize;
+    }
+
+    /// Adds each (column, value).
+    #[inline(always)]
+    pub fn extend(&mut self, entries: impl Iterator<Item = (usize, T)>) {
+        let room = self.columns[self.len..].iter_mut().zip(&mut self.values[self.len..]);
+        let write = |((column, value), entry): ((&mut u32, &mut T), (usize, T))| {
+            (*column, *value) = (entry.0 as u32, entry.1)
+        };
+        self.len += room.zip(entries).map(write).fold(0, |count, ()| count + 1);
     }
 
     /// The columns and values of the row being written.

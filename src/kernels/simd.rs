@@ -90,6 +90,16 @@ pub(crate) use vectorised;
 /// The entries of a sparse row that are handled at once.
 pub(super) const GROUP: usize = 8;
 
+/// A bit for each lane that passes `test`.
+#[inline(always)]
+pub(super) fn mask_of(test: impl Fn(usize) -> bool) -> u8 {
+    let mut mask = 0;
+    for lane in 0..GROUP {
+        mask |= u8::from(test(lane)) << lane;
+    }
+    mask
+}
+
 /// Moves the lanes in `mask` to the front. The others are unspecified.
 #[inline(always)]
 pub(super) fn compress<T: Copy>(set: InstructionSet, lanes: [T; GROUP], mask: u8) -> [T; GROUP] {

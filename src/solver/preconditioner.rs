@@ -102,8 +102,7 @@ impl<T: Real> Preconditioner<T> {
         single_precision: bool,
         must_be_linear: bool,
     ) -> Result<Self, Error> {
-        let (setup, mut cycle) =
-            settings::multigrid(prepared, options, !near_null_space.is_empty())?;
+        let (setup, mut cycle) = settings::multigrid(options, !near_null_space.is_empty())?;
         if must_be_linear && cycle.shape == Shape::K {
             cycle.shape = Shape::W;
         }

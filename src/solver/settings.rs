@@ -9,22 +9,18 @@ use crate::ilu::{self, Fill, Pivoting};
 use crate::kernels::{OutOfMemory, Real, memory};
 
 /// The recommended multigrid, changed as the options say.
-pub(super) fn multigrid<T: Real>(
-    prepared: &Prepared<'_, T>,
+pub(super) fn multigrid(
     options: &Options,
     has_near_null_space: bool,
 ) -> Result<(Setup, Cycle), Error> {
     let needs_aggregates = has_near_null_space || options.smoothed.is_some();
-    let properties = &prepared.properties;
     let (mut setup, mut cycle) = match options.family() {
         None | Some(Family::Classical) if options.preset == Preset::Hsl => {
             (Setup::MI20, Cycle::MI20)
         }
-        Some(Family::Classical) => amg::recommend_classical(properties),
-        None if options.aggressive.is_some() && !needs_aggregates => {
-            amg::recommend_classical(properties)
-        }
-        _ => amg::recommend(properties, options.block_size),
+        Some(Family::Classical) => amg::recommend_classical(),
+        None if options.aggressive.is_some() && !needs_aggregates => amg::recommend_classical(),
+        _ => amg::recommend(options.block_size),
     };
     change_setup(&mut setup, options);
     change_cycle(&mut cycle, options);
@@ -76,7 +72,9 @@ fn change_cycle(cycle: &mut Cycle, options: &Options) {
     };
     change_side(&mut cycle.pre, options.pre_smoother, options.pre_sweeps);
     change_side(&mut cycle.post, options.post_smoother, options.post_sweeps);
-    change(&mut cycle.shape, options.cycle);
+    if let Some(shape) = options.cycle {
+        (cycle.shape, cycle.first_revisited) = (shape, 1);
+    }
     let coarse_solver = options.coarse_solver.map(|kind| match kind {
         CoarseKind::SparseLu => CoarseSolver::SparseLu,
         CoarseKind::DenseLu => CoarseSolver::DenseLu,
@@ -102,7 +100,9 @@ pub(super) fn describe_multigrid(setup: &Setup, cycle: &Cycle) -> String {
     });
     let smoothers = if pre == post { pre.into() } else { format!("{pre} then {post}") };
     let Cycle { shape, pre, post, .. } = cycle;
-    format!("{coarsening}, {shape:?}({},{}) cycle, {smoothers}", pre.sweeps, post.sweeps)
+    // The cycle of `auto` is a V on the two finest levels and a W below them.
+    let top = if *shape != Shape::V && cycle.first_revisited > 1 { "V-" } else { "" };
+    format!("{coarsening}, {top}{shape:?}({},{}) cycle, {smoothers}", pre.sweeps, post.sweeps)
 }
 
 /// The settings for all of ILU's blocks, or for each.

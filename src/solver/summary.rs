@@ -76,7 +76,7 @@ impl<T: Real> Matrix<'_, T> {
         let (prepared, options) = (Prepared::new(a, self.base(), true)?, &Options::default());
         let advice = match ladder::first(&prepared, options)? {
             Kind::Multigrid { .. } => {
-                let (setup, cycle) = settings::multigrid(&prepared, options, false)?;
+                let (setup, cycle) = settings::multigrid(options, false)?;
                 settings::describe_multigrid(&setup, &cycle)
             }
             kind => kind.to_string(),

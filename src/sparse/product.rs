@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use super::{Csr, Square};
-use crate::kernels::simd::vectorised;
 use crate::kernels::{Accumulator, OutOfMemory, Real, Row, RowWriter, View, build_rows, memory};
 
 /// About the number of multiplications in a product of matrices with these sizes.
@@ -17,10 +16,8 @@ pub(crate) fn product<T: Real>(a: View<'_, T>, b: View<'_, T>) -> Result<Csr<T>,
     let work = work(a.entry_count(), b.entry_count(), b.rows());
     let new_sum = || Accumulator::<T>::new(b.cols());
     Csr::from_rows_with((a.rows(), b.cols()), work, new_sum, |sum, i, out| {
-        vectorised!(|set| {
-            sum.add_product(set, a.row(i), b)?;
-            sum.write_to(set, 0, out).map(drop)
-        })
+        sum.add_product(a.row(i), b)?;
+        sum.write_to(0, out).map(drop)
     })
 }
 
@@ -38,18 +35,16 @@ pub(crate) fn galerkin<T: Real, W: Real>(
                       diagonal: &mut [T],
                       [out]: &mut [RowWriter<T>; 1]| {
         let (a, p) = (a.view(), p.view());
-        vectorised!(|set| {
-            for (row, diagonal) in rows.zip(diagonal) {
-                ra_row.clear();
-                ra.add_product(set, r.row(row), a)?;
-                ra.write_to(set, 0, ra_row)?;
-                let (columns, values) = ra_row.open_row();
-                rap.add_product(set, Row { columns, values }, p)?;
-                *diagonal = rap.write_to(set, row, out)?;
-                out.end_row();
-            }
-            Ok::<_, OutOfMemory>(())
-        })
+        for (row, diagonal) in rows.zip(diagonal) {
+            ra_row.clear();
+            ra.add_product(r.row(row), a)?;
+            ra.write_to(0, ra_row)?;
+            let (columns, values) = ra_row.open_row();
+            rap.add_product(Row { columns, values }, p)?;
+            *diagonal = rap.write_to(row, out)?;
+            out.end_row();
+        }
+        Ok::<_, OutOfMemory>(())
     };
     let mut diagonal = memory::zeroed(r.rows())?;
     let work = work(r.entry_count(), a.entry_count(), a.rows());

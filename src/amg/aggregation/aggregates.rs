@@ -8,6 +8,9 @@ pub(super) const NONE: u32 = u32::MAX;
 /// A row whose other entries add up to less than this share of its diagonal needs only smoothing.
 const DOMINATED: f64 = 0.2;
 
+/// The threshold of strength holds as given for rows of up to this mean length.
+const SHORT_ROW: f64 = 7.0;
+
 /// Points i and j are strongly connected if −aᵢⱼ ≥ θ √(mᵢ mⱼ), where mᵢ is the greatest −aᵢₖ. The
 /// geometric mean keeps aggregates from crossing a jump in the coefficients.
 pub(super) struct Strength<'a, T: Clone> {
@@ -21,6 +24,9 @@ pub(super) struct Strength<'a, T: Clone> {
 impl<'a, T: Real> Strength<'a, T> {
     pub fn new(a: &'a Square<'a, T>, threshold: f64) -> Result<Self, OutOfMemory> {
         let longest_row = 200 + 20 * a.entry_count() / a.rows().max(1);
+        // Long rows spread their weight, and would leave too few connections strong.
+        let shortness = SHORT_ROW * a.rows() as f64 / a.entry_count().max(1) as f64;
+        let threshold = threshold * shortness.clamp(0.5, 1.0);
         let mut roots = memory::zeroed::<T>(a.rows())?;
         a.row_parts().for_each(&mut roots[..], |rows, roots| {
             for (i, root) in rows.zip(roots) {

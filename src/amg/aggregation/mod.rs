@@ -7,8 +7,8 @@ mod smoothing;
 
 pub(super) use modes::Modes;
 
+use super::Aggregation;
 use super::setup::Halt;
-use super::{Aggregation, timed};
 use crate::kernels::{Csr, Real, Square};
 use aggregates::{Aggregates, Strength};
 
@@ -30,10 +30,10 @@ pub(super) fn prolongation<T: Real, W: Real>(
             tentative.map(W::from_f64)?
         }
     } else {
-        let strength = timed("strength", || Strength::new(a, settings.strength))?;
-        let aggregates = timed("aggr", || Aggregates::new(&strength))?;
+        let strength = Strength::new(a, settings.strength)?;
+        let aggregates = Aggregates::new(&strength)?;
         if settings.smoothed {
-            timed("smooth", || smoothing::filtered(&strength, &aggregates))?
+            smoothing::filtered(&strength, &aggregates)?
         } else {
             aggregates.indicators()?
         }

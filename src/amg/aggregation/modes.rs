@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use super::aggregates::Aggregates;
 use crate::amg::Aggregation;
-use crate::kernels::simd::vectorised;
 use crate::kernels::{Accumulator, Csr, OutOfMemory, Real, Square, memory, transpose};
 
 /// A mode that orthogonalisation shrinks to this fraction adds nothing to its aggregate.
@@ -61,17 +60,15 @@ impl Modes {
         let new_sum = || Accumulator::<f64>::new(nodes);
         let sums =
             Csr::from_rows_with((nodes, nodes), a.entry_count(), new_sum, |sum, node, out| {
-                vectorised!(|set| {
-                    for i in self.unknowns(node) {
-                        let term = |(j, value): (usize, T)| {
-                            let other = node_of.get(j).map_or(nodes, |&other| other as usize);
-                            let sign = if other == node { f64::from(j == i) } else { -1.0 };
-                            (other, sign * value.to_f64().abs())
-                        };
-                        sum.add_terms(set, a.row(i).entries().map(term))?;
-                    }
-                    sum.write_to(set, 0, out).map(drop)
-                })
+                for i in self.unknowns(node) {
+                    let term = |(j, value): (usize, T)| {
+                        let other = node_of.get(j).map_or(nodes, |&other| other as usize);
+                        let sign = if other == node { f64::from(j == i) } else { -1.0 };
+                        (other, sign * value.to_f64().abs())
+                    };
+                    sum.add_terms(a.row(i).entries().map(term))?;
+                }
+                sum.write_to(0, out).map(drop)
             })?;
         Square::new(sums)
     }

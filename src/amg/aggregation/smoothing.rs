@@ -3,46 +3,60 @@
 use std::hint::select_unpredictable;
 
 use super::aggregates::{Aggregates, NONE, Strength};
-use crate::amg::tune;
-use crate::kernels::simd::vectorised;
 use crate::kernels::{Accumulator, Csr, OutOfMemory, Real, Row, Square, memory, vector};
 
 /// The damping is this over the spectral radius of D⁻¹A.
 const DAMPING: f64 = 4.0 / 3.0;
 
+/// The filtered matrix has a radius of two at most and mostly less. On the gallery this takes a
+/// sixth fewer iterations than 4/3 over that bound.
+const FILTERED_DAMPING: f64 = 0.8;
+
 /// (I − ωD⁻¹Ã) times the aggregates' indicators, where Ã keeps the entries that a row depends on
-/// and adds the others to its diagonal. Its spectral radius is at most about two.
+/// and adds the others to its diagonal.
 pub(super) fn filtered<T: Real, W: Real>(
     strength: &Strength<'_, T>,
     aggregates: &Aggregates,
 ) -> Result<Csr<W>, OutOfMemory> {
     let (a, of) = (strength.a, &aggregates.of[..]);
-    let damping = T::from_f64(tune("OMEGA", 0.8));
-    let new_sum = || Accumulator::<T>::new(aggregates.count);
-    Csr::from_rows_with((a.rows(), aggregates.count), a.entry_count(), new_sum, |sum, i, out| {
-        if of[i] == NONE {
-            return Ok(());
-        }
-        let (row, limit) = (a.row(i), -strength.limit(i));
-        let kept = |value: T| select_unpredictable(value < limit, value, T::ZERO);
-        let (kept_sum, row_sum) =
-            row.values.iter().fold((T::ZERO, T::ZERO), |sums, &v| (sums.0 + kept(v), sums.1 + v));
-        // Where the row sums to less than zero, the weights are made to sum to one.
-        let lumped = row_sum.larger(T::ZERO) - kept_sum;
-        let (own, factor) = if kept_sum < T::ZERO {
-            (T::ONE - damping, -damping / lumped)
-        } else {
-            (T::ONE, T::ZERO)
-        };
-        let term = |(j, value): (usize, T)| {
-            let aggregate = select_unpredictable((value < limit) | (j == i), of[j], NONE);
-            (aggregate as usize, select_unpredictable(j == i, own, factor * value))
-        };
-        vectorised!(|set| {
-            sum.add_terms(set, row.entries().map(term))?;
-            sum.write_to(set, 0, out).map(drop)
-        })
-    })
+    let damping = T::from_f64(FILTERED_DAMPING);
+    let new_places = || memory::zeroed(aggregates.count);
+    Csr::from_rows_with(
+        (a.rows(), aggregates.count),
+        a.entry_count(),
+        new_places,
+        |places, i, out| {
+            if of[i] == NONE {
+                return Ok(());
+            }
+            let (row, limit) = (a.row(i), -strength.limit(i));
+            let kept = |value: T| select_unpredictable(value < limit, value, T::ZERO);
+            let (kept_sum, row_sum) = row
+                .values
+                .iter()
+                .fold((T::ZERO, T::ZERO), |sums, &v| (sums.0 + kept(v), sums.1 + v));
+            // Where the row sums to less than zero, the weights are made to sum to one.
+            let lumped = row_sum.larger(T::ZERO) - kept_sum;
+            let (own, factor) = if kept_sum < T::ZERO {
+                (T::ONE - damping, -damping / lumped)
+            } else {
+                (T::ONE, T::ZERO)
+            };
+            let term = |(j, value): (usize, T)| {
+                let is_kept = (value < limit) & (of[j] != NONE);
+                let weight = select_unpredictable(
+                    j == i,
+                    own,
+                    select_unpredictable(is_kept, factor * value, T::ZERO),
+                );
+                (select_unpredictable(is_kept, of[j], of[i]) as usize, W::from_f64(weight.to_f64()))
+            };
+            out.reserve(row.len())?;
+            out.extend(row.entries().map(term));
+            out.merge(places);
+            Ok(())
+        },
+    )
 }
 
 /// (I − ωD⁻¹A) times `tentative`. Nothing is filtered, since that would spoil the modes.
@@ -67,10 +81,8 @@ pub(super) fn smoothed<T: Real, W: Real>(
                 *weight = f64::from(j == i) - damping * (value.to_f64() / diagonal);
             }
             let jacobi = Row { columns: row.columns, values: &weights[..row.len()] };
-            vectorised!(|set| {
-                sum.add_product(set, jacobi, tentative.view())?;
-                sum.write_to(set, 0, out).map(drop)
-            })
+            sum.add_product(jacobi, tentative.view())?;
+            sum.write_to(0, out).map(drop)
         },
     )
 }

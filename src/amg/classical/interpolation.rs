@@ -45,7 +45,7 @@ pub(super) fn direct<T: Real, W: Real>(
         let total: T = values.iter().copied().sum();
         let row_sum = negative / positive;
         let weight = |value: T| W::from_f64((-row_sum * (value / total)).to_f64());
-        out.extend_if(columns.iter().zip(values).map(|(&j, v)| (true, j as usize, weight(*v))));
+        out.extend(columns.iter().zip(values).map(|(&j, v)| (j as usize, weight(*v))));
         Ok(())
     })
 }

@@ -8,7 +8,7 @@ mod strength;
 mod tests;
 
 use super::setup::Halt;
-use super::{Classical, Failure, timed};
+use super::{Classical, Failure};
 use crate::kernels::{Csr, Real, Square};
 use splitting::Point;
 use strength::Strength;
@@ -18,15 +18,15 @@ pub(super) fn prolongation<T: Real, W: Real>(
     a: &Square<'_, T>,
     settings: &Classical,
 ) -> Result<Csr<W>, Halt> {
-    let strength = timed("strength", || Strength::new(a, settings.strength))?;
+    let strength = Strength::new(a, settings.strength)?;
     if let (Some(row), Failure::AnyRow) = (strength.first_positive_row, settings.failure) {
         return Err(Halt::Uncoarsenable { row });
     }
-    let points = splitting::split(&timed("graph", || strength.graph())?, settings.second_pass)?;
+    let points = splitting::split(&strength.graph()?, settings.second_pass)?;
     if !points.contains(&Point::Coarse) {
         return Err(strength
             .first_positive_row
             .map_or(Halt::Done, |row| Halt::Uncoarsenable { row }));
     }
-    Ok(timed("interp", || interpolation::direct(&strength, &points, settings.truncation))?)
+    Ok(interpolation::direct(&strength, &points, settings.truncation)?)
 }

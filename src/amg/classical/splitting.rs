@@ -3,7 +3,6 @@
 use std::collections::VecDeque;
 
 use super::second_pass::second_pass;
-use crate::amg::timed;
 use crate::kernels::simd::prefetch;
 use crate::kernels::{OutOfMemory, Pattern, memory, transpose};
 
@@ -18,8 +17,8 @@ pub(super) enum Point {
 
 /// Every point that has a strong connection ends as a C point or strongly connected to one.
 pub(super) fn split(strong: &Pattern, two_passes: bool) -> Result<Vec<Point>, OutOfMemory> {
-    let dependents = timed("St", || transpose(strong))?;
-    let mut points = timed("first", || first_pass(strong, &dependents))?;
+    let dependents = transpose(strong)?;
+    let mut points = first_pass(strong, &dependents)?;
     drop(dependents);
     // Interpolating a point from a large part of the grid would make the coarse matrix dense.
     let longest = 200 + 20 * strong.entry_count() / strong.rows();
@@ -29,7 +28,7 @@ pub(super) fn split(strong: &Pattern, two_passes: bool) -> Result<Vec<Point>, Ou
         }
     }
     if two_passes {
-        timed("second", || second_pass(strong, &mut points))?;
+        second_pass(strong, &mut points)?;
     }
     for i in 0..points.len() {
         if points[i] == Point::Undecided {

@@ -125,7 +125,15 @@ fn each_cycle_matches_its_recursive_definition() {
         };
         let (pre, post) = (smoothing(trial / 18), smoothing(1 - trial / 18));
         let (coarse_solver, levels) = (coarse_solvers[random.below(4)], random.below(3) * 2);
-        let cycle = Cycle { shape, pre, post, coarse_solver, levels, repeats: 1 + random.below(2) };
+        let cycle = Cycle {
+            shape,
+            pre,
+            post,
+            coarse_solver,
+            levels,
+            repeats: 1 + random.below(2),
+            ..Cycle::MI20
+        };
         let (b, extras) = (random.vector(200), Extras { symmetric, ..Extras::default() });
         let (multigrid, x) = applied(&a, &aggregation(trial % 4 < 2, 1), &cycle, extras, &b);
         let depth = multigrid.sizes().len();
@@ -163,7 +171,7 @@ fn linear_cycles_are_symmetric_and_contract_for_symmetric_matrices() {
 #[test]
 fn single_precision_is_close_at_any_scale_and_after_an_update() {
     let (a, b) = (laplacian(12, 12), Random::new(2).vector::<f64>(144));
-    let (setup, cycle) = recommend(&properties(&square::<f64>(&a)), 1);
+    let (setup, cycle) = recommend(1);
     let extras = Extras { symmetric: true, ..Extras::default() };
     let single = Extras { single_precision: true, ..extras };
     let exact = applied(&a, &setup, &cycle, extras, &b).1;

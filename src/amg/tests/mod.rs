@@ -1,7 +1,6 @@
 use super::*;
 use crate::gallery;
 use crate::kernels::{Csr, Square, vector};
-use crate::sparse::properties;
 use crate::testing::*;
 
 /// The five-point Laplacian, or the three-point one if `ny` is one.

@@ -143,7 +143,7 @@ fn set_up_and_cycle_give_the_same_bits_everywhere() {
     for name in ["fem3d:20", "convdiff3d:28"] {
         let a = problem(name);
         let b = Random::new(1).vector::<f64>(a.rows());
-        for (setup, cycle) in [(Setup::MI20, Cycle::MI20), recommend(&properties(&a), 1)] {
+        for (setup, cycle) in [(Setup::MI20, Cycle::MI20), recommend(1)] {
             same_bits_everywhere(|| {
                 let extras = Extras { single_precision: true, ..Extras::default() };
                 let mut x = vec![0.0; b.len()];

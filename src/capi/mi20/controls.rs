@@ -83,6 +83,7 @@ impl<R: Real> Control<R> {
         let smoother =
             if smoother == 1 { Smoother::Jacobi { damping } } else { Smoother::GaussSeidel };
         Ok(Cycle {
+            first_revisited: 1,
             shape: Shape::V,
             pre: Smoothing { smoother, sweeps: pre_smoothing as usize },
             post: Smoothing { smoother, sweeps: post_smoothing as usize },

@@ -204,7 +204,7 @@ impl<T: Real> Rows<'_, T> {
             });
             if is_near {
                 let pairs: [u32; HALF] =
-                    from_fn(|k| (columns[k] - least) | (columns[k + HALF] - least) << 16);
+                    from_fn(|k| (columns[2 * k] - least) | (columns[2 * k + 1] - least) << 16);
                 indices[1 + step * HALF..][..HALF].copy_from_slice(&pairs);
             } else {
                 indices[step * LANES..][..LANES].copy_from_slice(&columns);

@@ -44,8 +44,7 @@ enum Form {
     /// Each step is a piece of a diagonal, and has one index: the column of its first lane.
     #[default]
     Diagonals,
-    /// The least column, then for each step the distances from it, two to an index: lane k in the
-    /// low half of index k, and lane k + 8 in the high half.
+    /// The least column, then for each step the distances from it, two to an index.
     Near,
     /// Each step has the column of each lane.
     Far,
@@ -58,6 +57,12 @@ enum Form {
 pub(crate) struct Widened<T> {
     pub rounded: Arc<Sliced<T>>,
     unscale: f64,
+}
+
+/// The distance for `lane` in a pair of them.
+#[inline(always)]
+fn near(pair: u32, lane: usize) -> u32 {
+    pair >> (lane % 2 * 16) & 0xffff
 }
 
 #[inline(always)]
@@ -96,11 +101,8 @@ impl<T: Real> Sliced<T> {
                     out.extend_if(steps.map(|s| entry(indices[s] + lane as u32, s * LANES + lane)))
                 }
                 Form::Near => out.extend_if(steps.map(|s| {
-                    let pair = indices[1 + s * LANES / 2 + lane % (LANES / 2)];
-                    entry(
-                        indices[0] + (pair >> (lane / (LANES / 2) * 16) & 0xffff),
-                        s * LANES + lane,
-                    )
+                    let pair = indices[1 + (s * LANES + lane) / 2];
+                    entry(indices[0] + near(pair, lane), s * LANES + lane)
                 })),
                 Form::Far => {
                     out.extend_if(steps.map(|s| entry(indices[s * LANES + lane], s * LANES + lane)))

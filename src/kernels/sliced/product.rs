@@ -3,8 +3,8 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use super::{Form, LANES, NO_REMAINDERS, Slice, Sliced, restore};
-use crate::kernels::simd::{InstructionSet, vectorised};
+use super::{Form, LANES, NO_REMAINDERS, Slice, Sliced, near, restore};
+use crate::kernels::simd::vectorised;
 use crate::kernels::{Action, Real};
 
 impl<T: Real> Sliced<T> {
@@ -20,16 +20,16 @@ impl<T: Real> Sliced<T> {
     ) {
         assert!(x.len() >= self.cols && rows.start.is_multiple_of(LANES));
         let slices = &self.slices[rows.start / LANES..rows.end.div_ceil(LANES)];
-        vectorised!(|set| {
+        vectorised!({
             for ((slice, y), first) in
                 slices.iter().zip(y.chunks_mut(LANES)).zip(rows.step_by(LANES))
             {
-                // SAFETY: the slice is ours, `x` covers every column, and `set` is the one in use.
+                // SAFETY: the slice is ours, and `x` covers every column.
                 let ax = unsafe {
                     if WIDEN && slice.remainders_start != NO_REMAINDERS {
-                        self.slice_times::<X, true>(slice, x.as_ptr(), set)
+                        self.slice_times::<X, true>(slice, x.as_ptr())
                     } else {
-                        self.slice_times::<X, false>(slice, x.as_ptr(), set)
+                        self.slice_times::<X, false>(slice, x.as_ptr())
                     }
                 };
                 let ax = if WIDEN { from_fn(|lane| unscale * ax[lane]) } else { ax };
@@ -46,14 +46,12 @@ impl<T: Real> Sliced<T> {
     }
 
     /// # Safety
-    /// `slice` is one of ours, with remainders if `RESTORE`; `x` covers every column; and the
-    /// processor has `set`.
+    /// `slice` is one of ours, with remainders if `RESTORE`, and `x` covers every column.
     #[inline(always)]
     unsafe fn slice_times<X: Real, const RESTORE: bool>(
         &self,
         slice: &Slice,
         x: *const X,
-        set: InstructionSet,
     ) -> [X; LANES] {
         let mut sums = [X::ZERO; LANES];
         // SAFETY: by the type's invariant, the slice's data is within the arrays and its columns
@@ -89,20 +87,12 @@ impl<T: Real> Sliced<T> {
                 }
                 Form::Near => {
                     let (x, pairs) = (x.add(*indices as usize), indices.add(1));
-                    sum_steps!(|step| {
-                        let pairs = pairs.cast::<[u32; LANES / 2]>().add(step).read();
-                        let halves =
-                            [pairs.map(|pair| pair & 0xffff), pairs.map(|pair| pair >> 16)];
-                        gather(x, std::mem::transmute::<[[u32; 8]; 2], [u32; LANES]>(halves), set)
-                    });
+                    sum_steps!(|step| gather(x, |lane| near(
+                        *pairs.add((step * LANES + lane) / 2),
+                        lane
+                    )));
                 }
-                Form::Far => {
-                    sum_steps!(|step| gather(
-                        x,
-                        indices.cast::<[u32; LANES]>().add(step).read(),
-                        set
-                    ));
-                }
+                Form::Far => sum_steps!(|step| gather(x, |lane| *indices.add(step * LANES + lane))),
                 Form::Ragged => {
                     let lengths = indices.cast::<[u32; LANES]>().read();
                     sums =
@@ -168,31 +158,17 @@ fn zip_lanes<T: Real>(mut a: [T; LANES], b: [T; LANES], combine: impl Fn(T, T) -
     a
 }
 
+/// Separate loads, which here are no slower than a gather instruction and on some processors are
+/// much faster.
+///
 /// # Safety
-/// `x` can be read at each of `columns`, which are below 2³¹, and the processor has `set`.
+/// `x` can be read at each `column(lane)`.
 #[inline(always)]
-unsafe fn gather<T: Real>(x: *const T, columns: [u32; LANES], set: InstructionSet) -> [T; LANES] {
-    #[cfg(target_arch = "x86_64")]
-    if set == InstructionSet::Avx512 {
-        use std::arch::x86_64::{__m256i, __m512i, _mm512_i32gather_pd, _mm512_i32gather_ps};
-        use std::mem::transmute_copy;
-        // SAFETY: the caller vouches for the reads, and the size tells `f32` from `f64`.
-        return unsafe {
-            if size_of::<T>() == 4 {
-                let columns: __m512i = transmute_copy(&columns);
-                transmute_copy(&_mm512_i32gather_ps::<4>(columns, x.cast()))
-            } else {
-                let [low, high]: [__m256i; 2] = transmute_copy(&columns);
-                let low = _mm512_i32gather_pd::<8>(low, x.cast());
-                transmute_copy(&[low, _mm512_i32gather_pd::<8>(high, x.cast())])
-            }
-        };
-    }
-    let _ = set;
+unsafe fn gather<T: Real>(x: *const T, column: impl Fn(usize) -> u32) -> [T; LANES] {
     let mut gathered = [T::ZERO; LANES];
-    for lane in 0..LANES {
-        // SAFETY: the caller vouches for the reads.
-        gathered[lane] = unsafe { *x.add(columns[lane] as usize) };
+    for (lane, element) in gathered.iter_mut().enumerate() {
+        // SAFETY: the caller vouches for the reads. Being volatile keeps them separate.
+        *element = unsafe { x.add(column(lane) as usize).read_volatile() };
     }
     gathered
 }
