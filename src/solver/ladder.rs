@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::options::{Family, Krylov, Options, Precision, Preset};
+use super::preconditioner::Preconditioner;
 use super::problem::Prepared;
 use super::{Error, Status};
 use crate::ilu;
@@ -124,15 +125,16 @@ impl Rung {
     /// The cheapest Krylov method that suits.
     pub fn new<T: Real>(
         kind: Kind,
-        is_symmetric: bool,
+        preconditioner: &Preconditioner<T>,
         prepared: &Prepared<'_, T>,
         options: &Options,
     ) -> Self {
-        let both_symmetric = is_symmetric && prepared.properties.symmetric;
+        let both_symmetric = preconditioner.symmetric && prepared.properties.symmetric;
         let usual = match kind {
             _ if both_symmetric && prepared.has_positive_diagonal() => Krylov::Cg,
             _ if both_symmetric => Krylov::Minres,
-            Kind::Multigrid { .. } => Krylov::BiCgStab,
+            // Under a K-cycle, BiCGStab takes twice the work of flexible GMRES.
+            Kind::Multigrid { .. } if preconditioner.linear => Krylov::BiCgStab,
             _ => Krylov::Gmres,
         };
         Self { kind, krylov: options.krylov.unwrap_or(usual) }

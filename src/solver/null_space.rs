@@ -137,17 +137,30 @@ fn annihilates<T: Real>(a: &Square<'_, T>, transposed: bool, v: &[T]) -> Result<
     Ok(vector::norm(&sums) <= T::EPSILON.to_f64().sqrt() * vector::norm(&sizes))
 }
 
+/// The sum of row `i` and of its magnitudes off the diagonal, if the first is zero up to rounding.
+fn zero_sum<T: Real>(a: &Square<'_, T>, i: usize) -> Option<(f64, f64)> {
+    let add = |(sum, size): (f64, f64), (_, value): (_, T)| {
+        (sum + value.to_f64(), size + value.to_f64().abs())
+    };
+    let (sum, size) = a.off_diagonal(i).fold((a.diagonal()[i].to_f64(), 0.0), add);
+    (sum.abs() <= ROW_ROUNDINGS * T::EPSILON.to_f64() * size).then_some((sum, size))
+}
+
 /// The rows of the components that sum to zero, and where each component ends among them.
 ///
 /// A component's first row has nothing left of the diagonal, and a search from such a row ends at
-/// the first row that does not sum to zero. So a regular matrix is seldom read at all.
+/// the first row that does not sum to zero. So a regular matrix is seldom searched at all.
 fn floating_components<T: Real>(a: &Square<'_, T>) -> Result<(Vec<u32>, Vec<usize>), OutOfMemory> {
-    let epsilon = T::EPSILON.to_f64();
+    let may_begin =
+        |i: usize| a.row(i).indices().next().is_none_or(|j| j >= i) && zero_sum(a, i).is_some();
     let (mut rows, mut ends) = (Vec::new(), Vec::new());
+    let Some(earliest) = a.row_parts().find_first(|i| may_begin(i).then_some(i)) else {
+        return Ok((rows, ends));
+    };
     // One more than the row whose search met this one.
     let mut met_by = memory::zeroed::<u32>(a.rows())?;
-    for first in (0..a.rows()).filter(|&i| a.row(i).indices().next().is_none_or(|j| j >= i)) {
-        if met_by[first] != 0 {
+    for first in earliest..a.rows() {
+        if met_by[first] != 0 || !may_begin(first) {
             continue;
         }
         let (start, mark) = (rows.len(), first as u32 + 1);
@@ -156,9 +169,8 @@ fn floating_components<T: Real>(a: &Square<'_, T>) -> Result<(Vec<u32>, Vec<usiz
         let (mut next, mut total, mut total_size, mut floats) = (start, 0.0, 0.0, true);
         while floats && next < rows.len() {
             let i = rows[next] as usize;
-            let (mut sum, mut size) = (a.diagonal()[i].to_f64(), 0.0);
-            for (j, value) in a.off_diagonal(i) {
-                (sum, size) = (sum + value.to_f64(), size + value.to_f64().abs());
+            let Some((sum, size)) = zero_sum(a, i) else { break };
+            for j in a.row(i).indices() {
                 if met_by[j] == 0 {
                     met_by[j] = mark;
                     memory::push(&mut rows, j as u32)?;
@@ -166,10 +178,10 @@ fn floating_components<T: Real>(a: &Square<'_, T>) -> Result<(Vec<u32>, Vec<usiz
                 // An earlier search would have taken this row too, had it not failed.
                 floats &= met_by[j] == mark;
             }
-            floats &= sum.abs() <= ROW_ROUNDINGS * epsilon * size;
             (next, total, total_size) = (next + 1, total + sum, total_size + size);
         }
-        if floats && total.abs() <= COMPONENT_ROUNDINGS * epsilon * total_size {
+        let cancels = total.abs() <= COMPONENT_ROUNDINGS * T::EPSILON.to_f64() * total_size;
+        if floats && next == rows.len() && cancels {
             memory::push(&mut ends, rows.len())?;
         } else {
             rows.truncate(start);

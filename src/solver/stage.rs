@@ -33,7 +33,7 @@ impl<T: Real> Stage<T> {
                 let single = built.is_single();
                 let kind =
                     if built.multigrid().is_some() { Kind::Multigrid { single } } else { kind };
-                let rung = Rung::new(kind, built.symmetric, prepared, options);
+                let rung = Rung::new(kind, &built, prepared, options);
                 return Ok(Self { rung, preconditioner: Arc::new(built) });
             }
             Err(error) => error,
