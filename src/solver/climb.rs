@@ -2,9 +2,10 @@
 
 use std::ops::ControlFlow;
 
-use super::ladder::{Pace, Rung};
+use super::exact::Exact;
+use super::ladder::{Kind, Pace, Rung};
 use super::stage::{Stage, System};
-use super::{Attempt, Error, Progress, Solver, Status};
+use super::{Attempt, Error, Options, Progress, Solver, Status};
 use crate::kernels::{Real, memory};
 use crate::krylov::{self, Outcome, Stop};
 
@@ -79,7 +80,21 @@ impl<T: Real> Climb<'_, '_, T> {
         }
         let Solver { problem, options, hints, .. } = self.solver;
         let prepared = problem.prepare_again()?;
-        let stage = Stage::build(rung.kind, &prepared, (options, hints), &mut self.trail.attempts)?;
+        let attempts = &mut self.trail.attempts;
+        // On an indefinite matrix, incomplete factors can grow far larger than the exact ones.
+        if matches!(rung.kind, Kind::Robust { .. }) {
+            let memory_limit = Exact::generous_bytes(&prepared.whole)?;
+            let thrifty = (&Options { memory_limit, ..*options }, hints);
+            if memory_limit < options.memory_limit
+                && let Ok(stage) = Stage::build(rung.kind, &prepared, thrifty, &mut Vec::new())
+            {
+                let outcome = "it would be larger than the sparse LU".into();
+                let passed_over = Attempt { method: rung.kind.to_string(), iterations: 0, outcome };
+                attempts.extend((stage.rung.kind == Kind::Exact).then_some(passed_over));
+                return Ok(stage);
+            }
+        }
+        let stage = Stage::build(rung.kind, &prepared, (options, hints), attempts)?;
         Ok(if stage.rung.kind == rung.kind { Stage { rung, ..stage } } else { stage })
     }
 

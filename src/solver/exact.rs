@@ -43,6 +43,13 @@ impl Exact {
         Ok(Self { lu, matching, scratch: Pool::default() })
     }
 
+    /// Twice the likely size of the factors of `a`, and never so little that it is worth saving.
+    pub fn generous_bytes<T: Real>(a: &Square<'_, T>) -> Result<usize, Error> {
+        const TRIFLE: usize = 8 << 20;
+        let analysed = SparseLu::analyse(&a.try_clone()?.map(T::to_f64)?)?;
+        Ok(analysed.estimated_bytes().saturating_mul(2).max(TRIFLE))
+    }
+
     pub fn zero_pivots(&self) -> usize {
         self.matching.row_scales.len() - self.lu.rank()
     }

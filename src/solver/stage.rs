@@ -39,9 +39,13 @@ impl<T: Real> Stage<T> {
             Err(error) => error,
         };
         attempts.push(Attempt::not_built(kind, &error));
-        // A stronger method would need more memory still.
-        let may_recover = error.status() != Status::OutOfMemory;
-        match ladder::stronger(kind, options).filter(|_| may_recover) {
+        let next = ladder::stronger(kind, options).and_then(|next| match (kind, error.status()) {
+            // A stronger method would need more memory still, unless it has the better ordering.
+            (_, Status::OutOfMemory) => None,
+            (Kind::Robust { .. }, Status::MemoryLimit) => Some(Kind::Exact),
+            _ => Some(next),
+        });
+        match next {
             Some(next) => Self::build(next, prepared, (options, hints), attempts).or(Err(error)),
             None => Err(error),
         }

@@ -62,7 +62,7 @@ fn a_stronger_method_takes_over_and_is_kept() {
     let solver = helmholtz.set_up("").unwrap();
     assert!(solver.method().levels.len() > 1);
     let (report, _) = helmholtz.run(&solver, &helmholtz.rhs());
-    assert!(report.converged() && report.method.family == "ilu", "{report}");
+    assert!(report.converged() && report.method.levels.len() == 1, "{report}");
     assert!(
         report.attempts[0].method.contains("single")
             && !report.attempts[1].method.contains("single")
@@ -70,6 +70,14 @@ fn a_stronger_method_takes_over_and_is_kept() {
     assert_eq!(report.attempts.iter().map(|a| a.iterations).sum::<usize>(), report.iterations);
     let (again, _) = helmholtz.run(&solver, &random(helmholtz.n, 5));
     assert!(again.converged() && again.attempts.len() == 1, "{again}");
+}
+
+#[test]
+fn the_sparse_lu_comes_early_when_it_is_small() {
+    let helmholtz = System::poisson(&[120, 120]).shifted(-0.5);
+    let (report, _) = helmholtz.solves_for("", &random(helmholtz.n, 3));
+    assert!(report.method.family == "direct" && report.method.bytes < 20 << 20, "{report}");
+    assert!(report.attempts.iter().any(|attempt| attempt.outcome.contains("larger than")));
 }
 
 #[test]
@@ -100,7 +108,7 @@ fn random_matrices_of_wild_scaling_are_solved() {
             (random(4 * n, seed), random(4 * n, seed + 99), random(2 * n, seed + 7));
         let entry = |k: usize| {
             let (i, anywhere) = (k / 4, ((places[k] + 1.0) * 0.5 * n as f64) as usize);
-            let j = if k % 4 == 0 { (i + seed as usize % 3) % n } else { anywhere };
+            let j = if k.is_multiple_of(4) { (i + seed as usize % 3) % n } else { anywhere };
             let decades = (seed % 4) as f64 * 2.0 * (scales[i] + scales[n + j]);
             (i, j, values[k] * 10.0_f64.powf(decades))
         };
