@@ -86,6 +86,9 @@ impl<T: Real> Level<T> {
     ) -> Result<usize, direct::Error> {
         self.factorizations.prepare(solver, &|| {
             let a = formed.a().map(|value| scale * value.to_f64())?;
+            // An interpolation rounded to `T` leaves a null vector an energy of about its ε².
+            let rounded = 16.0 * T::EPSILON.to_f64().powi(2) / U::EPSILON.to_f64();
+            let scale = scale * rounded.max(1.0);
             let noise = memory::collect((0..a.rows()).map(|i| scale * formed.noise_in(i)))?;
             Ok((a, noise))
         })

@@ -7,6 +7,7 @@ use super::storage::Storage;
 use super::workspace::Pool;
 use super::{Cycle, Setup, setup};
 use crate::kernels::{Csr, Operator, OutOfMemory, Real, Square};
+use crate::sparse::is_exactly_symmetric;
 use crate::{direct, ilu};
 
 pub(crate) struct Hierarchy<T> {
@@ -74,7 +75,8 @@ pub(crate) struct Size {
 impl<T: Real> Hierarchy<T> {
     /// A hierarchy for any cycle with damped Jacobi or Gauss-Seidel. A's diagonal is positive.
     pub fn build(a: &Square<'_, T>, setup: &Setup) -> Result<Self, SetupError> {
-        Ok(setup::build(a, setup, &[], &Storage::AS_GIVEN)?.0)
+        let storage = Storage { halved: is_exactly_symmetric(a), ..Storage::AS_GIVEN };
+        Ok(setup::build(a, setup, &[], &storage)?.0)
     }
 
     /// A, as the finest level stores it.

@@ -8,9 +8,7 @@ use super::formed::Formed;
 use super::storage::Storage;
 use super::{SetupError, Size};
 use crate::ilu;
-use crate::kernels::{
-    Operator, OutOfMemory, Real, Sliced, Split, Square, Sweeper, Widened, memory,
-};
+use crate::kernels::{Operator, OutOfMemory, Real, Sliced, Square, Sweeper, Widened, memory};
 
 /// The matrix of a level without rounding, where its storage gives that.
 pub(super) type Exact<T> = Option<Arc<dyn Operator<T>>>;
@@ -36,9 +34,7 @@ impl<S: Real> Level<S> {
         let (a, scale) = (formed.a(), storage.scale);
         let mut sweeper = None;
         let (stored, widened): (Arc<dyn Operator<S>>, _) = if storage.gauss_seidel {
-            let split = Arc::new(Split::from_square(a, scale)?);
-            sweeper = Some(Sweeper::new(split.clone())?);
-            (split, None)
+            (sweeper.insert(Sweeper::new(a, scale, storage.halved)?).operator(), None)
         } else {
             sliced(a, scale, matches!(formed, Formed::Given(_)))?
         };

@@ -8,7 +8,7 @@ use super::hierarchy::Transfer;
 use super::level::{Exact, Level, same_precision};
 use super::storage::Storage;
 use super::{Coarsening, Ending, Hierarchy, Setup, SetupError, classical};
-use crate::kernels::{Csr, Operator, OutOfMemory, Real, Sliced, Square, memory};
+use crate::kernels::{Csr, OutOfMemory, Real, Sliced, Square, Transposed, memory};
 use crate::sparse::product;
 
 /// Why a level was not coarsened.
@@ -95,14 +95,12 @@ fn stored<S: Real>(
     Interpolation { p, r }: Interpolation<S>,
     storage: &Storage,
 ) -> Result<Transfer<S>, OutOfMemory> {
-    let store = |rows: Csr<S>| -> Result<Arc<dyn Operator<S>>, OutOfMemory> {
-        Ok(if storage.gauss_seidel {
-            Arc::new(rows)
-        } else {
-            Arc::new(Sliced::new(rows.view(), 1.0)?)
-        })
-    };
-    Ok(Transfer { restriction: store(r)?, prolongation: store(p)? })
+    if storage.gauss_seidel {
+        let r = Arc::new(r);
+        return Ok(Transfer { prolongation: Arc::new(Transposed::new(r.clone())), restriction: r });
+    }
+    let sliced = |rows: Csr<S>| Sliced::new(rows.view(), 1.0).map(Arc::new);
+    Ok(Transfer { restriction: sliced(r)?, prolongation: sliced(p)? })
 }
 
 /// A hierarchy under construction.

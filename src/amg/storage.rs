@@ -8,6 +8,8 @@ pub(super) struct Storage {
     pub scale: f64,
     /// Matrices are then kept by rows, and otherwise in slices.
     pub gauss_seidel: bool,
+    /// For Gauss-Seidel on a symmetric A, only the upper half of each matrix is kept.
+    pub halved: bool,
     pub jacobi: bool,
     /// For ℓ1-Jacobi and Chebyshev.
     pub l1: bool,
@@ -22,6 +24,7 @@ impl Storage {
     pub const AS_GIVEN: Self = Self {
         scale: 1.0,
         gauss_seidel: true,
+        halved: false,
         jacobi: true,
         l1: false,
         ilu: false,
@@ -34,6 +37,7 @@ impl Storage {
             scale,
             gauss_seidel: cycle.smooths_with(|s| s == Smoother::GaussSeidel)
                 || matches!(cycle.coarse_solver, CoarseSolver::GaussSeidel { .. }),
+            halved: false,
             jacobi: cycle.smooths_with(|s| matches!(s, Smoother::Jacobi { .. }))
                 || matches!(cycle.coarse_solver, CoarseSolver::Jacobi { .. }),
             l1: cycle.smooths_with(|s| matches!(s, Smoother::L1Jacobi | Smoother::Chebyshev)),

@@ -178,7 +178,7 @@ where
     #[inline(always)]
     pub(super) unsafe fn row_times(&self, i: usize, x: *const T) -> T {
         // SAFETY: the caller vouches for `i` and `x`.
-        unsafe { self.span_times(self.span_unchecked(i), x) }
+        unsafe { self.span_times::<true>(self.span_unchecked(i), x) }
     }
 
     /// # Safety
@@ -189,28 +189,75 @@ where
         unsafe { *self.offsets.get_unchecked(i)..*self.offsets.get_unchecked(i + 1) }
     }
 
-    /// The sum of the entries in `span` times those of `x`.
+    /// The sum of the entries in `span` times those of `x`. A loop that descends through the rows
+    /// should not go `FORWARD` within them, which would defeat the processor's prefetching.
     ///
     /// # Safety
     /// `span` is within the entries, and `x` can be read at each of its columns.
     #[inline(always)]
-    pub(super) unsafe fn span_times(&self, span: Range<usize>, x: *const T) -> T {
-        let Range { start: mut k, end } = span;
+    pub(super) unsafe fn span_times<const FORWARD: bool>(
+        &self,
+        span: Range<usize>,
+        x: *const T,
+    ) -> T {
+        let len = span.end - span.start;
         // SAFETY: the caller vouches for the positions and for `x`.
+        let term = |k: usize| unsafe {
+            let k = if FORWARD { span.start + k } else { span.end - 1 - k };
+            *self.values.get_unchecked(k) * *x.add(*self.columns.get_unchecked(k) as usize)
+        };
+        let mut sum = match len % 4 {
+            0 => T::ZERO,
+            1 => term(0),
+            2 => term(0) + term(1),
+            _ => term(0) + term(1) + term(2),
+        };
+        let mut k = len % 4;
+        while k < len {
+            sum += (term(k) + term(k + 2)) + (term(k + 1) + term(k + 3));
+            k += 4;
+        }
+        sum
+    }
+
+    /// Adds `factor` times each entry in `span` to `y`, at its column.
+    ///
+    /// # Safety
+    /// `span` is within the entries, and `y` can be written at each of its columns.
+    #[inline(always)]
+    pub(super) unsafe fn scatter(&self, span: Range<usize>, factor: T, y: *mut T) {
+        /// All the columns are read before the first store, for the reason given in `accumulator`.
+        #[inline(always)]
+        unsafe fn add<T: Real, const N: usize>(
+            columns: *const u32,
+            values: *const T,
+            factor: T,
+            y: *mut T,
+        ) {
+            // SAFETY: the caller of `scatter` vouches for the positions and for `y`.
+            unsafe {
+                let places: [_; N] =
+                    std::array::from_fn(|k| y.wrapping_add(*columns.add(k) as usize));
+                for (k, place) in places.into_iter().enumerate() {
+                    *place += factor * *values.add(k);
+                }
+            }
+        }
+        let (columns, values, mut k) = (self.columns.as_ptr(), self.values.as_ptr(), span.start);
+        // SAFETY: as above.
         unsafe {
-            let term = |k: usize| {
-                *self.values.get_unchecked(k) * *x.add(*self.columns.get_unchecked(k) as usize)
-            };
-            let mut sum = T::ZERO;
-            while k + 4 <= end {
-                sum += (term(k) + term(k + 1)) + (term(k + 2) + term(k + 3));
+            let odd = (span.end - k) % 4;
+            match odd {
+                0 => {}
+                1 => add::<T, 1>(columns.add(k), values.add(k), factor, y),
+                2 => add::<T, 2>(columns.add(k), values.add(k), factor, y),
+                _ => add::<T, 3>(columns.add(k), values.add(k), factor, y),
+            }
+            k += odd;
+            while k < span.end {
+                add::<T, 4>(columns.add(k), values.add(k), factor, y);
                 k += 4;
             }
-            while k < end {
-                sum += term(k);
-                k += 1;
-            }
-            sum
         }
     }
 
@@ -218,9 +265,10 @@ where
     pub fn multiply_with(&self, x: &[T], y: &mut [T], update: impl Fn(usize, T, T) -> T + Sync) {
         assert!(x.len() >= self.cols && y.len() == self.rows());
         self.row_parts().for_each(y, |rows, y| {
+            let a = self.view();
             for (i, y) in rows.zip(y) {
                 // SAFETY: `i` is a row, and `x` covers every column.
-                *y = update(i, *y, unsafe { self.row_times(i, x.as_ptr()) });
+                *y = update(i, *y, unsafe { a.row_times(i, x.as_ptr()) });
             }
         });
     }

@@ -4,6 +4,7 @@
 //! the order of sums depend on the problem alone, and no multiply is fused with an add.
 
 mod accumulator;
+mod bands;
 mod build;
 mod csr;
 pub(crate) mod factors;
@@ -18,6 +19,7 @@ mod sliced;
 mod split;
 mod square;
 mod sweeps;
+mod symmetric;
 pub(crate) mod threads;
 mod transpose;
 pub(crate) mod vector;
@@ -33,4 +35,5 @@ pub(crate) use sliced::{Sliced, Widened};
 pub(crate) use split::Split;
 pub(crate) use square::{Square, as_unsigned};
 pub(crate) use sweeps::{Direction, Sweeper, Sweeps};
-pub(crate) use transpose::transpose;
+use symmetric::Symmetric;
+pub(crate) use transpose::{Transposed, transpose};

@@ -15,6 +15,19 @@ pub(crate) enum Action<'a, T> {
     Relax { b: &'a [T], scaling: &'a [T], weight: T },
 }
 
+impl<T: Real> Action<'_, T> {
+    /// The new `y[i]`, given the old one and `(Ax)[i]`.
+    #[inline(always)]
+    pub(super) fn result(self, i: usize, x: &[T], y: T, ax: T) -> T {
+        match self {
+            Self::Store => ax,
+            Self::Add => y + ax,
+            Self::Residual { b } => b[i] - ax,
+            Self::Relax { b, scaling, weight } => x[i] + weight * scaling[i] * (b[i] - ax),
+        }
+    }
+}
+
 pub(crate) trait Operator<T>: Send + Sync {
     fn rows(&self) -> usize;
 
@@ -49,16 +62,7 @@ macro_rules! operator_by_rows {
             }
 
             fn apply(&self, x: &[T], y: &mut [T], action: Action<'_, T>) {
-                match action {
-                    Action::Store => $matrix::multiply(self, x, y),
-                    Action::Add => self.multiply_with(x, y, |_, y, ax| y + ax),
-                    Action::Residual { b } => self.multiply_with(x, y, |i, _, ax| b[i] - ax),
-                    Action::Relax { b, scaling, weight } => {
-                        self.multiply_with(x, y, |i, _, ax| {
-                            x[i] + weight * scaling[i] * (b[i] - ax)
-                        });
-                    }
-                }
+                self.multiply_with(x, y, |i, y, ax| action.result(i, x, y, ax));
             }
 
             fn to_csr(&self) -> Result<Csr<T>, OutOfMemory> {

@@ -1,44 +1,24 @@
 //! The transpose of a sparse matrix.
 
-use std::ops::Range;
+use std::sync::Arc;
 
+use super::bands::Bands;
 use super::memory::{self, Zeroable};
-use super::simd::vectorised;
-use super::threads::{self, try_for_each_task};
-use super::{Csr, OutOfMemory};
+use super::threads::try_for_each_task;
+use super::{Action, Csr, Operator, OutOfMemory, Real};
 
-/// Each thread reads every row that may reach its columns, so more than these only add reading.
-const MOST_BANDS: usize = 8;
-
-/// Groups of rows whose range of columns is noted, so that a band can skip most of them.
-const GROUPS: usize = 64;
-
-/// Aᵀ, with sorted rows. Each thread makes a band of them; the result does not depend on how many.
+/// Aᵀ, with sorted rows.
 pub(crate) fn transpose<T: Zeroable + Send + Sync>(a: &Csr<T>) -> Result<Csr<T>, OutOfMemory> {
     let a = a.view();
-    let (work, cols) = (a.entry_count(), a.cols());
-    let bands = threads::count_for(work, MOST_BANDS);
-    let width = cols.div_ceil(bands).max(1);
-    let group = |g: usize| g * a.rows() / GROUPS..(g + 1) * a.rows() / GROUPS;
-    let columns_of = |rows: Range<usize>| &a.columns[a.offsets[rows.start]..a.offsets[rows.end]];
-    let mut extents = [(0, u32::MAX); GROUPS];
-    if bands > 1 {
-        try_for_each_task(extents.iter_mut().enumerate(), work, |(g, extent)| {
-            *extent = extent_of(columns_of(group(g)));
-            Ok::<_, OutOfMemory>(())
-        })?;
-    }
-    let groups_in = |first: usize| {
-        let reaches = move |&g: &usize| {
-            extents[g].1 as usize >= first && (extents[g].0 as usize) < first + width
-        };
-        (0..GROUPS).filter(reaches).map(group)
-    };
+    let (work, cols, bands, width) = (a.entry_count(), a.cols(), Bands::new(a), Bands::width(a));
+    let groups_in = |first: usize| bands.rows_in(first..first + width).map(|(rows, _)| rows);
 
     // Element j + 1 holds the length of row j, then its start, and at last its end.
     let mut offsets = memory::zeroed::<usize>(cols + 1)?;
     try_for_each_task(offsets[1..].chunks_mut(width).enumerate(), work, |(band, lengths)| {
-        for &j in groups_in(band * width).flat_map(columns_of) {
+        for &j in groups_in(band * width)
+            .flat_map(|rows| &a.columns[a.offsets[rows.start]..a.offsets[rows.end]])
+        {
             if let Some(length) = lengths.get_mut((j as usize).wrapping_sub(band * width)) {
                 *length += 1;
             }
@@ -71,14 +51,50 @@ pub(crate) fn transpose<T: Zeroable + Send + Sync>(a: &Csr<T>) -> Result<Csr<T>,
     Ok(Csr { cols: a.rows(), offsets, columns, values })
 }
 
-/// The least and greatest of `columns`, or (MAX, 0) if there are none.
-pub(super) fn extent_of(columns: &[u32]) -> (u32, u32) {
-    vectorised!(columns.iter().fold((u32::MAX, 0), |(low, high), &j| (low.min(j), high.max(j))))
+/// The transpose of a matrix as an operator, with no copy of its entries.
+pub(crate) struct Transposed<T> {
+    a: Arc<Csr<T>>,
+    bands: Bands,
+}
+
+impl<T: Real> Transposed<T> {
+    pub fn new(a: Arc<Csr<T>>) -> Self {
+        Self { bands: Bands::new(a.view()), a }
+    }
+}
+
+impl<T: Real> Operator<T> for Transposed<T> {
+    fn rows(&self) -> usize {
+        self.a.cols
+    }
+
+    fn entry_count(&self) -> usize {
+        self.a.columns.len()
+    }
+
+    fn bytes(&self) -> usize {
+        size_of::<Bands>()
+    }
+
+    fn apply(&self, x: &[T], y: &mut [T], action: Action<'_, T>) {
+        // SAFETY: the bands were made for this matrix.
+        unsafe {
+            self.bands.multiply_transposed(self.a.view(), x, y, matches!(action, Action::Add))
+        };
+        if !matches!(action, Action::Store | Action::Add) {
+            y.iter_mut().enumerate().for_each(|(i, y)| *y = action.result(i, x, T::ZERO, *y));
+        }
+    }
+
+    fn to_csr(&self) -> Result<Csr<T>, OutOfMemory> {
+        transpose(&self.a)
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::kernels::threads;
     use crate::testing::*;
 
     #[test]
@@ -92,6 +108,14 @@ mod tests {
                 let found = threads::with_count(Some(count), || transpose(&sparse::<f64>(&a)));
                 assert!(found.unwrap() == sparse(&transposed(&a)));
             }
+            let (operator, x) =
+                (Transposed::new(Arc::new(sparse(&a))), Random::new(5).vector(rows));
+            let product = same_bits_everywhere(|| {
+                let mut y = vec![f64::NAN; cols];
+                operator.multiply(&x, &mut y);
+                y
+            });
+            assert_close(&product, &times_vector(&transposed(&a), &x), 1e-13);
         }
     }
 }

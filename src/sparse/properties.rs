@@ -116,6 +116,33 @@ pub(crate) fn properties<T: Real>(a: &Square<'_, T>) -> Properties {
     Properties { symmetric_pattern: tally.pattern_hash == 0, symmetric, ..tally.counts }
 }
 
+/// Whether a matrix with sorted rows equals its transpose to the last bit.
+pub(crate) fn is_exactly_symmetric<T: Real>(a: &Square<'_, T>) -> bool {
+    let count_above = |rows: std::ops::Range<usize>, ()| {
+        let (a, mut count) = (a.view(), 0);
+        for i in rows {
+            // In a stencil, an entry is as far from its row's end as its mirror is from the start.
+            for (guess, (j, value)) in
+                a.row(i).entries().rev().take_while(|&(j, _)| j > i).enumerate()
+            {
+                let (mirror, i) = (a.row(j), i as u32);
+                let place = if mirror.columns.get(guess) == Some(&i) {
+                    guess
+                } else {
+                    mirror.columns.binary_search(&i).ok()?
+                };
+                count += (mirror.values[place] == value).then_some(1)?;
+            }
+        }
+        Some(count)
+    };
+    let on_diagonal = || a.diagonal().iter().filter(|&&entry| entry != T::ZERO).count();
+    a.rows() == a.cols()
+        && a.row_parts()
+            .reduce((), Some(0), |a, b| Some(a? + b?), count_above)
+            .is_some_and(|above| 2 * above + on_diagonal() == a.entry_count())
+}
+
 /// Whether aⱼᵢ is `value`, but for what rounding can leave in an assembled matrix.
 fn has_mirror<T: Real>(a: &Square<'_, T>, i: usize, j: usize, value: T) -> bool {
     j < a.rows() && {
@@ -145,12 +172,23 @@ mod tests {
     }
 
     #[test]
+    fn a_random_matrix_plus_its_transpose_is_symmetric() {
+        let a = crate::testing::Random::new(1).dense(60, 60, 0.1);
+        let sum = (0..60).map(|i| (0..60).map(|j| a[i][j] + a[j][i]).collect()).collect();
+        assert!(
+            is_exactly_symmetric(&square::<f64>(&sum))
+                && properties(&square::<f64>(&sum)).symmetric
+        );
+    }
+
+    #[test]
     fn asymmetry_is_seen_in_either_triangle_unless_it_is_rounding() {
         for (i, j) in [(0, 2), (2, 0), (0, 1), (1, 0)] {
             for (change, symmetric) in [(1e-3, false), (1e-15, true)] {
                 let mut rows = [[2.0, -1.0, 0.0], [-1.0, 2.0, 0.0], [0.0, 0.0, 2.0]];
                 rows[i][j] += change;
                 let found = of(rows);
+                assert!(!is_exactly_symmetric(&square::<f64>(&rows.map(Vec::from).to_vec())));
                 assert_eq!((found.symmetric, found.symmetric_pattern), (symmetric, i + j == 1));
             }
         }

@@ -40,7 +40,8 @@ pub(super) fn split(strong: &Pattern, two_passes: bool) -> Result<Vec<Point>, Ou
     Ok(points)
 }
 
-/// Leaves undecided the points whose weight stays zero.
+/// Leaves undecided the points whose weight stays zero. Of equal weights the one that has stood
+/// longest wins, and then the lowest index, so the order within rows does not matter.
 fn first_pass(strong: &Pattern, dependents: &Pattern) -> Result<Vec<Point>, OutOfMemory> {
     let n = strong.rows();
     let mut points = memory::filled(n, Point::Undecided)?;
@@ -81,6 +82,7 @@ fn first_pass(strong: &Pattern, dependents: &Pattern) -> Result<Vec<Point>, OutO
             prefetch(dependents.columns(), dependents.offsets()[k]);
             prefetch(strong.columns(), strong.offsets()[k]);
         }
+        risen[..risen_count].sort_unstable();
         for &k in &risen[..risen_count] {
             points[k as usize] = Point::Undecided;
             queue.push(k, weights[k as usize])?;

@@ -16,19 +16,18 @@ fn first_pass_by_definition(strong: &[Vec<usize>]) -> Vec<Point> {
     let n = strong.len();
     let dependents = |i: usize| (0..n).filter(move |&j| strong[j].contains(&i));
     let mut weights: Vec<usize> = (0..n).map(|i| dependents(i).count()).collect();
-    let (mut points, mut since, mut clock) = (vec![Point::Undecided; n], Vec::from_iter(0..n), n);
+    let (mut points, mut since, mut clock) = (vec![Point::Undecided; n], vec![0_usize; n], 0);
     loop {
         let open = (0..n).filter(|&i| points[i] == Point::Undecided && weights[i] > 0);
-        let Some(chosen) = open.max_by_key(|&i| (weights[i], !since[i])) else { return points };
+        let Some(chosen) = open.max_by_key(|&i| (weights[i], !since[i], !i)) else { return points };
         points[chosen] = Point::Coarse;
-        let step_began = clock;
+        clock += 1;
         for j in dependents(chosen) {
             if points[j] == Point::Undecided {
                 points[j] = Point::Fine;
                 for &k in &strong[j] {
                     weights[k] += 1;
-                    clock += 1;
-                    since[k] = if since[k] > step_began { since[k] } else { clock };
+                    since[k] = clock;
                 }
             }
         }
