@@ -50,7 +50,7 @@ fn flags_when_memory_runs_out(mut work: impl FnMut() -> Info<f64>) -> BTreeSet<i
         let info = work();
         let all_were_granted = COUNTDOWN.replace(-1) >= 0;
         assert_eq!(LIVE_BYTES.get(), before, "failing allocation {k} leaked");
-        assert!(info.flag >= 0 || info.stat == -99, "{info:?}");
+        assert_eq!(info.stat, if info.flag < 0 || info.flag == 10 { -99 } else { 0 }, "{info:?}");
         flags.insert(info.flag);
         if all_were_granted {
             break;

@@ -34,7 +34,12 @@ pub(super) unsafe fn call<T: Real>(
         Some(control) => work(control, &messages, &mut outcome),
     });
     match result.unwrap_or_else(|fault| Err(Flag::InternalFault.because(fault))) {
-        Ok(()) => outcome.flag = messages.last_warning(),
+        Ok(()) => {
+            outcome.flag = messages.last_warning();
+            if outcome.flag == Flag::CoarseningOutOfMemory as i32 {
+                outcome.stat = UNKNOWN_STAT;
+            }
+        }
         Err(failure) => {
             messages.error(&failure);
             outcome.flag = failure.flag;
