@@ -15,6 +15,7 @@ thread_local! {
     /// The large allocation that takes this from zero fails.
     static COUNTDOWN: Cell<isize> = const { Cell::new(-1) };
     static LIVE_BYTES: Cell<isize> = const { Cell::new(0) };
+    static REQUESTS: Cell<usize> = const { Cell::new(0) };
 }
 
 struct Failing;
@@ -25,6 +26,7 @@ static ALLOCATOR: Failing = Failing;
 // SAFETY: it hands on the system's blocks, or null.
 unsafe impl GlobalAlloc for Failing {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        REQUESTS.set(REQUESTS.get() + 1);
         if layout.size() >= LARGE && COUNTDOWN.replace(COUNTDOWN.get() - 1) == 0 {
             return std::ptr::null_mut();
         }
@@ -104,5 +106,25 @@ fn in_each_method_and_coarse_solver() {
         });
         let factoring = if coarse_solver == 3 { -18 } else { -10 };
         assert_eq!(flags, BTreeSet::from([factoring, -10, 0]), "{choice:?}");
+    }
+}
+
+#[test]
+fn a_repeated_preconditioning_allocates_nothing() {
+    // The second is large enough for threads.
+    for a in [Matrix::convection(&[12, 12]), Matrix::poisson(&[30, 30, 30])] {
+        let (z, mut x) = (a.rhs(), vec![0.0; a.order()]);
+        let mut handle = Handle::new(&a, Control { max_points: 50, ..control() });
+        for (smoother, coarse_solver) in [(1, 1), (2, 2), (2, 3), (1, 4)] {
+            handle.control = Control { smoother, coarse_solver, v_iterations: 2, ..control() };
+            for z in [Some(&z[..]), None] {
+                let requests = [(); 2].map(|()| {
+                    let before = REQUESTS.get();
+                    assert_eq!(handle.call(z, &mut x, None).flag, 0);
+                    REQUESTS.get() - before
+                });
+                assert_eq!(requests[1], 0, "{:?}", handle.control);
+            }
+        }
     }
 }
