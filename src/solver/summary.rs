@@ -111,11 +111,12 @@ fn mi20_refusal<T: Real>(
     let refusal = |flag, row: usize, fault: &str| {
         Ok(Some(Mi20Refusal { flag, reason: format!("row {} {fault}", row + base) }))
     };
-    if let Some(row) = missing_diagonal {
-        return refusal(-2, row, "has no diagonal entry");
-    }
-    if let Some(row) = a.diagonal().iter().position(|&entry| entry <= T::ZERO) {
-        return refusal(-3, row, "has a diagonal entry that is not positive");
+    match a.diagonal().iter().position(|&entry| entry <= T::ZERO) {
+        Some(row) if missing_diagonal == Some(row) => {
+            return refusal(-2, row, "has no diagonal entry");
+        }
+        Some(row) => return refusal(-3, row, "has a diagonal entry that is not positive"),
+        None => {}
     }
     // Only the first coarsening can fail with an error.
     match Hierarchy::build(a, &Setup { max_levels: 1, ..Setup::MI20 }) {

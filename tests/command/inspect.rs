@@ -26,7 +26,11 @@ fn a_refusal_names_the_row_as_the_file_numbers_it() {
     let folder = Folder::new();
     let negative = MATRIX.replace("2 2 4", "2 2 -4");
     let missing = MATRIX.replace("2 2 4.0\n", "").replace("3 3 7", "3 3 6");
-    for (file, flag, signs) in [(negative, -3, [2, 1, 0]), (missing, -2, [2, 0, 1])] {
+    // As in MI20 itself, the first bad row decides the flag.
+    let both = "%%MatrixMarket matrix coordinate real general\n3 3 3\n1 1 4\n2 2 -4\n3 1 1\n";
+    for (file, flag, signs) in
+        [(&*negative, -3, [2, 1, 0]), (&*missing, -2, [2, 0, 1]), (both, -3, [1, 1, 1])]
+    {
         folder.write("bad", file);
         let a = folder.run("inspect bad --json").json();
         let counted = json!([a["positive_diagonal"], a["negative_diagonal"], a["zero_diagonal"]]);
