@@ -156,7 +156,7 @@ static void warnings(void) {
     /* Two chains, joined by positive entries that are all that is left on the coarse level. */
     const int ptr[] = {0, 3, 5, 8, 10}, col[] = {0, 1, 2, 0, 1, 0, 2, 3, 2, 3};
     const double val[] = {4, -1, 1, -1, 4, 1, 4, -1, -1, 4};
-    mi20_setup(4, ptr, col, val, REST), expect(12, "row");
+    mi20_setup(4, ptr, col, val, REST), expect(12, "level 1, with 2 points: its row 0");
 
     g.control.reduction = 0.5;
     const int ring_ptr[] = {0, 3, 6, 9, 12, 15};

@@ -66,6 +66,23 @@ fn coarsening_stops_where_it_is_told_to() {
 }
 
 #[test]
+fn warning_12_on_a_laplacian_is_harmless_and_max_points_avoids_it() {
+    let mut warned = 0;
+    for side in 2..=14 {
+        let a = Matrix::poisson(&[side; 3]);
+        let handle = Handle::new(&a, control());
+        if handle.info.flag != 0 {
+            warned += 1;
+            assert!(handle.info.flag == 12 && handle.info.cpoints < 10, "{:?}", handle.info);
+            let (_, info) = handle.solve(&a.rhs(), &method((1, 1)));
+            assert!(info.flag == 0 && info.iterations <= 7, "{side}: {info:?}");
+            assert_eq!(Handle::new(&a, Control { max_points: 100, ..control() }).info.flag, 0);
+        }
+    }
+    assert!(warned > 0, "docs/differences.md says that some of these give the warning");
+}
+
+#[test]
 fn strength_second_pass_and_truncation_shape_the_first_level() {
     let first = |a: &Matrix, control| Handle::new(a, Control { max_levels: 1, ..control }).info;
     // Weak couplings along one axis count only under a low threshold, and then fill the level in.

@@ -82,8 +82,10 @@ fn warn_of_early_ending<T: Real>(
     messages: &Messages,
 ) {
     let level = hierarchy.sizes().len() - 1;
+    let points = hierarchy.sizes().last().map_or(0, |size| size.rows);
     let warn = |flag, cause: std::fmt::Arguments<'_>| {
-        messages.warning(flag, format_args!("coarsening ended at level {level}: {cause}"));
+        let end = format_args!("coarsening ended at level {level}, with {points} points");
+        messages.warning(flag, format_args!("{end}: {cause}; the preconditioner can be used"));
     };
     match hierarchy.ending() {
         Ending::Complete => {}
@@ -91,7 +93,7 @@ fn warn_of_early_ending<T: Real>(
         Ending::Uncoarsenable { row } => warn(
             Flag::CoarseningEnded,
             format_args!(
-                "its row {} has no positive diagonal entry, or only positive entries beside it",
+                "its row {} has only positive entries off the diagonal, or no positive one on it",
                 row + control.base()
             ),
         ),
