@@ -2,7 +2,9 @@
 
 CARGO ?= cargo
 PROFILE ?= release
-BUILD ?= build
+# The two libraries have the same file names, so each has a folder.
+WITH_MPI = $(filter 1,$(MPI))
+BUILD ?= build$(if $(WITH_MPI),/mpi)
 CFLAGS ?= -O2
 MATRICES ?= ../shared/matrices
 

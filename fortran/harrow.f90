@@ -26,7 +26,7 @@ module harrow_common
    public :: harrow_create, harrow_free, harrow_message, harrow_set_options, harrow_set_progress
    public :: harrow_set_pivots, harrow_set_block_options, harrow_report, harrow_progress
    public :: harrow_get_history, harrow_get_pivots, harrow_get_modified_pivots
-   public :: handle_of, length
+   public :: handle_of, solver_of, length, format_in_c, check_sizes
 
    interface harrow_report
       module procedure report_real, report_integer, report_text
@@ -121,10 +121,36 @@ contains
       handle_of = solver%handle
    end function
 
+   type(harrow_solver) function solver_of(handle)
+      type(c_ptr), intent(in) :: handle
+      solver_of%handle = handle
+   end function
+
    integer(c_int64_t) function length(count)
       integer, intent(in) :: count
       length = int(count, c_int64_t)
    end function
+
+   ! The bit that makes C count from one makes Fortran count from zero.
+   integer(c_int) function format_in_c(format)
+      integer, intent(in) :: format
+      format_in_c = int(ieor(format, harrow_zero_based), c_int)
+   end function
+
+   ! Counts the entries in a matrix's three arrays, and makes null any that is too short.
+   subroutine check_sizes(format, rows, sizes, arrays, entries)
+      integer, intent(in) :: format, rows
+      integer(c_int64_t), intent(in) :: sizes(3)
+      type(c_ptr), intent(inout) :: arrays(3)
+      integer(c_int64_t), intent(out) :: entries
+      if (iand(format, 3) == harrow_coordinate) then
+         entries = maxval(sizes)
+         where (sizes < entries) arrays = c_null_ptr
+      else
+         entries = minval(sizes(2:))
+         if (sizes(1) <= rows) arrays(1) = c_null_ptr
+      end if
+   end subroutine
 
    ! Frees any solver that the variable held before.
    subroutine harrow_create(solver, options, status)
@@ -262,5 +288,5 @@ module harrow
    use harrow_in_single
    use harrow_in_double
    implicit none
-   private :: handle_of, length
+   private :: handle_of, solver_of, length, format_in_c, check_sizes
 end module

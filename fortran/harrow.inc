@@ -79,16 +79,9 @@ contains
       type(c_ptr) :: arrays(3)
       integer(c_int64_t) :: entries
       arrays = [c_loc(outer), c_loc(inner), c_loc(values)]
-      if (iand(format, 3) == harrow_coordinate) then
-         entries = maxval(sizes)
-         where (sizes < entries) arrays = c_null_ptr
-      else
-         entries = minval(sizes(2:))
-         if (sizes(1) <= n) arrays(1) = c_null_ptr
-      end if
-      ! The bit that makes C count from one makes Fortran count from zero.
-      with_matrix = entry_point(handle_of(solver), int(ieor(format, harrow_zero_based), c_int), &
-                                length(n), entries, arrays(1), arrays(2), arrays(3))
+      call check_sizes(format, n, sizes, arrays, entries)
+      with_matrix = entry_point(handle_of(solver), format_in_c(format), length(n), entries, &
+                                arrays(1), arrays(2), arrays(3))
    end function
 
    integer function with_vectors(entry_point, solver, b, b_shape, x, x_shape)
@@ -99,7 +92,7 @@ contains
       integer, intent(in) :: b_shape(2), x_shape(2)
       type(c_ptr) :: from, to
       integer :: n
-      call harrow_report(solver, 'order', n, with_vectors)
+      call harrow_report(solver, 'local_rows', n, with_vectors)
       from = merge(c_loc(b), c_null_ptr, b_shape(1) == n)
       to = merge(c_loc(x), c_null_ptr, all(x_shape == b_shape))
       with_vectors = entry_point(handle_of(solver), length(b_shape(2)), from, to)

@@ -8,7 +8,7 @@ HAVE_FORTRAN := $(if $(FC),$(shell command -v $(firstword $(FC))))
 
 # order.txt puts each module after those that it uses.
 FORTRAN_ORDERED := $(addprefix fortran/,$(shell cat fortran/order.txt))
-FORTRAN_SOURCES = $(FORTRAN_ORDERED) $(filter-out $(FORTRAN_ORDERED),$(wildcard fortran/*.f90 fortran/*.F90))
+FORTRAN_SOURCES = $(FORTRAN_ORDERED) $(if $(WITH_MPI),fortran/harrow_mpi.f90)
 FORTRAN_OBJECTS = $(patsubst fortran/%,$(BUILD)/fortran/%.o,$(basename $(FORTRAN_SOURCES)))
 # Compilers disagree on the flag that places module files, but all default to the current folder.
 COMPILE_FORTRAN = mkdir -p $(@D) && cd $(@D) && $(FC) $(FFLAGS) -fPIC -c "$(abspath $<)"

@@ -13,6 +13,9 @@ mod ilu;
 mod kernels;
 mod krylov;
 pub mod matrix_market;
+#[cfg(feature = "mpi")]
+#[doc(hidden)]
+pub mod mpi;
 mod solver;
 mod sparse;
 #[cfg(test)]

@@ -13,7 +13,7 @@ const NOISE_IS_THE_SCALE: f64 = 0.25;
 
 /// The LU factors of a level, each made when first needed.
 #[derive(Default)]
-pub(super) struct Factorizations {
+pub(crate) struct Factorizations {
     /// Held while factoring, so that host threads do it once between them.
     analysed: Mutex<Option<SparseLu>>,
     sparse: OnceLock<SparseLu>,

@@ -2,8 +2,8 @@
 //! multigrid cycles" (2008).
 
 use super::workspace::{Stack, room};
-use super::{CoarseSolver, Cycle, CycleError, Hierarchy, Shape, Smoother};
-use crate::kernels::{Action, Real, vector};
+use super::{CoarseSolver, Cycle, CycleError, Hierarchy, Shape, Smoother, Smoothing};
+use crate::kernels::{Action, Direction, Real, vector};
 
 /// The K-cycle takes no second step when the first has cut the residual to this fraction.
 const ENOUGH_REDUCTION: f64 = 0.25;
@@ -34,10 +34,15 @@ impl<T: Real> Hierarchy<T> {
             matches!(cycle.coarse_solver, CoarseSolver::SparseLu | CoarseSolver::DenseLu);
         let wide = if is_direct { 2 * walk.rows(walk.bottom) } else { 0 };
         let for_ilu = usize::from(cycle.smooths_with(|smoother| smoother == Smoother::Ilu));
-        let fine_vectors = spare + for_ilu + if cycle.repeats > 1 { 3 } else { 1 };
+        let for_sweeps = 2 * usize::from(cycle.smooths_with(|s| self.sweeps_apart(s)));
+        // A process that gathers a coarse level may have more of its rows than of the finest's.
+        let most_rows = (0..=walk.bottom).map(|level| walk.rows(level)).fold(0, usize::max);
+        let fine_vectors = spare + if cycle.repeats > 1 { 3 } else { 1 };
         let coarse_vectors = if cycle.shape == Shape::V { 3 } else { 6 };
         let coarse_room: usize = (1..=walk.bottom).map(|level| room(walk.rows(level))).sum();
-        let len = fine_vectors * room(walk.rows(0)) + coarse_vectors * coarse_room;
+        let len = fine_vectors * room(walk.rows(0))
+            + for_ilu.max(for_sweeps) * room(most_rows)
+            + coarse_vectors * coarse_room;
         Ok(self.workspaces.with((len, wide), |stack| work(&walk, stack))?)
     }
 }
@@ -62,11 +67,21 @@ impl<T: Real> Walk<'_, T> {
         let (transfer, coarse_rows) = (&self.hierarchy.transfers[level], self.rows(level + 1));
         let (coarse_b, coarse_x) = (stack.take(coarse_rows), stack.take(coarse_rows));
 
-        here.pre_smooth(pre, b, x, r, stack.lend());
+        let is_apart =
+            |side: Smoothing| side.sweeps > 0 && self.hierarchy.sweeps_apart(side.smoother);
+        if is_apart(pre) {
+            here.pre_sweep_apart(pre.sweeps, b, x, r, stack.lend());
+        } else {
+            here.pre_smooth(pre, b, x, r, stack.lend());
+        }
         transfer.restriction.multiply(r, coarse_b);
         self.correct(level + 1, visits, coarse_b, coarse_x, stack.lend());
         transfer.prolongation.apply(coarse_x, x, Action::Add);
-        here.post_smooth(post, b, x, r, stack);
+        if is_apart(post) {
+            here.sweep_apart((Direction::Forward, post.sweeps), b, x, r, stack);
+        } else {
+            here.post_smooth(post, b, x, r, stack);
+        }
     }
 
     /// Solves on a coarse level. It gets a second cycle only if its visits together then have no
@@ -74,7 +89,7 @@ impl<T: Real> Walk<'_, T> {
     fn correct(&self, level: usize, visits: usize, b: &mut [T], x: &mut [T], stack: Stack<'_, T>) {
         let twice = level >= self.cycle.first_revisited
             && level < self.bottom
-            && 2 * visits * self.rows(level) <= self.rows(0);
+            && 2 * visits * self.hierarchy.all_rows(level) <= self.hierarchy.all_rows(0);
         match self.cycle.shape {
             Shape::W if twice => self.iterate(level, 2 * visits, 2, b, x, stack),
             Shape::K if twice => self.accelerate(level, 2 * visits, b, x, stack),
@@ -115,28 +130,28 @@ impl<T: Real> Walk<'_, T> {
     ) {
         let (a, symmetric) = (&self.hierarchy.levels[level].a, self.hierarchy.symmetric);
         let (v, d, w) = (stack.take(r.len()), stack.take(r.len()), stack.take(r.len()));
-        let dot = |x: &[T], y: &[T]| vector::dot(x, y);
 
         self.cycle(level, visits, r, x, stack.lend());
         a.multiply(x, v);
         let test: &[T] = if symmetric { x } else { v };
-        let (rho, squares_before) = (dot(test, v), dot(r, r));
-        let alpha = dot(test, r) / rho;
+        let [rho, squares_before, along] = self.hierarchy.dots([(test, v), (r, r), (test, r)]);
+        let alpha = along / rho;
         if !(rho > 0.0 && alpha.is_finite()) {
             return;
         }
         vector::add_scaled(r, T::from_f64(-alpha), v);
-        if dot(r, r) <= ENOUGH_REDUCTION * ENOUGH_REDUCTION * squares_before {
+        let [squares] = self.hierarchy.dots([(r, r)]);
+        if squares <= ENOUGH_REDUCTION * ENOUGH_REDUCTION * squares_before {
             return vector::scale(x, T::from_f64(alpha));
         }
 
         self.cycle(level, visits, r, d, stack);
         a.multiply(d, w);
         let test: &[T] = if symmetric { d } else { w };
-        let (gamma, beta) = (dot(test, v), dot(test, w));
+        let [gamma, beta, along] = self.hierarchy.dots([(test, v), (test, w), (test, r)]);
         let second_rho = beta - gamma * (gamma / rho);
         let is_new_direction = second_rho > 8.0 * T::EPSILON.to_f64() * beta.abs();
-        let second = if is_new_direction { dot(test, r) / second_rho } else { 0.0 };
+        let second = if is_new_direction { along / second_rho } else { 0.0 };
         let (first, second) = (T::from_f64(alpha - second * gamma / rho), T::from_f64(second));
         vector::update(x, d, |x, d| first * x + second * d);
     }

@@ -3,14 +3,14 @@
 use crate::kernels::{Csr, OutOfMemory, Real, Square, memory};
 use crate::sparse::{galerkin, transpose};
 
-pub(super) enum Formed<'a, T: Clone> {
+pub(crate) enum Formed<'a, T: Clone> {
     Given(&'a Square<'a, T>),
     /// With the rounding error that each row may have gathered on its way from the finest level.
     Coarse(Square<'a, T>, Vec<f64>),
 }
 
 /// P and R = Pᵀ.
-pub(super) struct Interpolation<S> {
+pub(crate) struct Interpolation<S> {
     pub p: Csr<S>,
     pub r: Csr<S>,
 }

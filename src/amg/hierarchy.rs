@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::level::Level;
 use super::storage::Storage;
+use super::team::Team;
 use super::workspace::Pool;
 use super::{Cycle, Setup, setup};
 use crate::kernels::{Csr, Operator, OutOfMemory, Real, Square};
@@ -19,9 +20,11 @@ pub(crate) struct Hierarchy<T> {
     /// The K-cycle minimises the energy norm if so, and otherwise the residual.
     pub(super) symmetric: bool,
     pub(super) workspaces: Pool<T>,
+    /// The processes that share the levels, if there are several.
+    pub(super) team: Option<Box<dyn Team>>,
 }
 
-pub(super) struct Transfer<T> {
+pub(crate) struct Transfer<T> {
     pub prolongation: Arc<dyn Operator<T>>,
     pub restriction: Arc<dyn Operator<T>>,
 }
@@ -77,6 +80,18 @@ impl<T: Real> Hierarchy<T> {
     pub fn build(a: &Square<'_, T>, setup: &Setup) -> Result<Self, SetupError> {
         let storage = Storage { halved: is_exactly_symmetric(a), ..Storage::AS_GIVEN };
         Ok(setup::build(a, setup, &[], &storage)?.0)
+    }
+
+    /// One process's part of a hierarchy whose operators exchange what they need of the others'.
+    #[cfg(feature = "mpi")]
+    pub fn shared(
+        levels: Vec<Level<T>>,
+        transfers: Vec<Transfer<T>>,
+        symmetric: bool,
+        team: Box<dyn Team>,
+    ) -> Self {
+        let (ending, workspaces) = (Ending::Complete, Pool::default());
+        Self { levels, transfers, ending, symmetric, workspaces, team: Some(team) }
     }
 
     /// A, as the finest level stores it.

@@ -11,10 +11,10 @@ use crate::ilu;
 use crate::kernels::{Operator, OutOfMemory, Real, Sliced, Square, Sweeper, Widened, memory};
 
 /// The matrix of a level without rounding, where its storage gives that.
-pub(super) type Exact<T> = Option<Arc<dyn Operator<T>>>;
+pub(crate) type Exact<T> = Option<Arc<dyn Operator<T>>>;
 
 /// Whatever `Storage` does not ask for is empty.
-pub(super) struct Level<T> {
+pub(crate) struct Level<T> {
     pub a: Arc<dyn Operator<T>>,
     pub sweeper: Option<Sweeper<T>>,
     pub inverse_diagonal: Vec<T>,

@@ -13,6 +13,7 @@ mod settings;
 mod setup;
 mod smoother;
 mod storage;
+mod team;
 #[cfg(test)]
 mod tests;
 mod workspace;
@@ -21,3 +22,15 @@ pub(crate) use hierarchy::{CycleError, Ending, Hierarchy, SetupError, Size};
 pub(crate) use multigrid::{Extras, Multigrid};
 pub(crate) use recommend::{recommend, recommend_classical};
 pub(crate) use settings::*;
+
+/// What a set-up over several processes builds its hierarchy from.
+#[cfg(feature = "mpi")]
+pub(crate) mod parts {
+    pub(crate) use super::aggregation::{Modes, Tentative};
+    pub(crate) use super::formed::{Formed, Interpolation};
+    pub(crate) use super::hierarchy::Transfer;
+    pub(crate) use super::level::Level;
+    pub(crate) use super::multigrid::{Stored, diagonal_range, scale_for_range};
+    pub(crate) use super::storage::Storage;
+    pub(crate) use super::team::Team;
+}

@@ -11,6 +11,9 @@ use crate::kernels::{Csr, Operator, OutOfMemory, Real, Square, vector};
 /// A diagonal whose entries differ by more than this is not stored in single precision.
 const WIDEST_SINGLE_RANGE: f64 = 1e20;
 
+/// b and x in single precision.
+const CONVERTED_VECTORS: usize = 2;
+
 /// What a set-up can use besides the matrix.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Extras<'a, T> {
@@ -28,7 +31,7 @@ pub(crate) struct Multigrid<T> {
     exact: Option<Arc<dyn Operator<T>>>,
 }
 
-enum Stored<T> {
+pub(crate) enum Stored<T> {
     Full(Hierarchy<T>),
     /// With the power of two by which its matrices have been multiplied.
     Single(Hierarchy<f32>, f64),
@@ -63,6 +66,22 @@ impl<T: Real> Multigrid<T> {
         Ok(Self { cycle: *cycle, single_precision, stored, exact })
     }
 
+    /// One process's part. It allocates its vectors now, since a cycle cannot fail on one alone.
+    #[cfg(feature = "mpi")]
+    pub fn shared(stored: Stored<T>, cycle: Cycle) -> Result<Self, CycleError> {
+        match &stored {
+            Stored::Full(hierarchy) => hierarchy.walk(&cycle, 0, |_, _| ())?,
+            Stored::Single(hierarchy, _) => hierarchy.walk(&cycle, CONVERTED_VECTORS, |_, _| ())?,
+        }
+        let single_precision = matches!(stored, Stored::Single(..));
+        let multigrid = Self { cycle, single_precision, stored, exact: None };
+        match with_hierarchy!(multigrid, |hierarchy| hierarchy.workspaces.bytes()) {
+            // The pool had no room to keep them.
+            0 => Err(OutOfMemory::of::<Vec<T>>(1).into()),
+            _ => Ok(multigrid),
+        }
+    }
+
     /// The multigrid of a new matrix of the same order, under the same interpolations.
     pub fn updated(&self, a: &Square<'_, T>, symmetric: bool) -> Result<Self, SetupError> {
         let scale = scale_for_single(a, self.single_precision);
@@ -85,9 +104,9 @@ impl<T: Real> Multigrid<T> {
         match &self.stored {
             Stored::Full(hierarchy) => hierarchy.apply(&self.cycle, b, x),
             Stored::Single(hierarchy, scale) => {
-                hierarchy.walk(&self.cycle, 2, |walk, mut stack| {
+                hierarchy.walk(&self.cycle, CONVERTED_VECTORS, |walk, mut stack| {
                     let (single_b, single_x) = (stack.take(b.len()), stack.take(b.len()));
-                    let size = power_of_two_near(vector::max_abs(b));
+                    let size = power_of_two_near(hierarchy.max_abs(b));
                     let shrink = 1.0 / size;
                     vector::update(single_b, b, |_, b| (shrink * b.to_f64()) as f32);
                     walk.run(single_b, single_x, stack);
@@ -143,11 +162,19 @@ fn scale_for_single<T: Real>(a: &Square<'_, T>, wanted: bool) -> Option<f64> {
     if !wanted || size_of::<T>() == size_of::<f32>() {
         return None;
     }
+    scale_for_range(diagonal_range(a))
+}
+
+/// The least and the greatest entry of a positive diagonal.
+pub(crate) fn diagonal_range<T: Real>(a: &Square<'_, T>) -> (f64, f64) {
     let none = (f64::INFINITY, 0.0);
     let widen = |a: (f64, f64), b: (f64, f64)| (a.0.min(b.0), a.1.max(b.1));
-    let (least, greatest) = Parts::new(a.rows(), a.rows()).reduce((), none, widen, |rows, ()| {
+    Parts::new(a.rows(), a.rows()).reduce((), none, widen, |rows, ()| {
         a.diagonal()[rows].iter().fold(none, |range, d| widen(range, (d.to_f64(), d.to_f64())))
-    });
+    })
+}
+
+pub(crate) fn scale_for_range((least, greatest): (f64, f64)) -> Option<f64> {
     let fits = greatest <= WIDEST_SINGLE_RANGE * least;
     fits.then(|| 1.0 / power_of_two_near(least.sqrt() * greatest.sqrt()))
 }

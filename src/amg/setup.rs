@@ -146,7 +146,7 @@ impl<'a, T: Real, S: Real> Growing<'a, T, S> {
             levels[transfers.len()].factorize_unrounded(solver, &last, storage.scale)?;
         }
         let (symmetric, workspaces) = (storage.symmetric, Default::default());
-        Ok((Hierarchy { levels, transfers, ending, symmetric, workspaces }, exact))
+        Ok((Hierarchy { levels, transfers, ending, symmetric, workspaces, team: None }, exact))
     }
 }
 

@@ -3,7 +3,7 @@
 use super::{CoarseSolver, Cycle, Smoother};
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Storage {
+pub(crate) struct Storage {
     /// A power of two by which the stored matrices are multiplied.
     pub scale: f64,
     /// Matrices are then kept by rows, and otherwise in slices.

@@ -57,7 +57,7 @@ pub(super) fn room(len: usize) -> usize {
 }
 
 /// What is still free of a workspace.
-pub(super) struct Stack<'a, T> {
+pub(crate) struct Stack<'a, T> {
     free: &'a mut [T],
     pub wide: &'a mut [f64],
 }

@@ -3,6 +3,8 @@
 mod guard;
 mod mi11;
 mod mi20;
+#[cfg(feature = "mpi")]
+mod mpi;
 mod native;
 mod output;
 mod pointer;

@@ -1,17 +1,18 @@
 //! One right-hand side from start to verdict: fixed rows, the null space and the true residual.
 
-use super::climb::{self, Climb, Trail, Watcher};
+use super::alone::{self, Alone};
+use super::climb::{Climb, Watcher};
 use super::pool::sized;
-use super::{Error, Report, Solver, Status};
-use crate::kernels::{Action, Operator, Real, vector};
+use super::{Error, Options, Progress, Report, Solver, Status};
+use crate::kernels::{Action, Operator, Real, memory, vector};
 use crate::krylov::Stop;
 
 /// A part of b in the null space is rounding up to this many epsilons.
-const ROUNDINGS: f64 = 16.0;
+pub(crate) const ROUNDINGS: f64 = 16.0;
 
 #[derive(Default)]
 pub(super) struct Scratch<T> {
-    climb: climb::Scratch<T>,
+    climb: alone::Scratch<T>,
     /// The right-hand side that the Krylov method sees, and later the residual.
     rhs: Vec<T>,
     other: Vec<T>,
@@ -19,15 +20,15 @@ pub(super) struct Scratch<T> {
 
 /// When a solve is done.
 #[derive(Clone, Copy)]
-struct Goal {
+pub(crate) struct Goal {
     /// The norm that the tolerance is relative to, and the true residual that is a success.
-    norm: f64,
-    target: f64,
+    pub norm: f64,
+    pub target: f64,
     /// The same for the system that the Krylov method sees.
-    inner_norm: f64,
-    inner_target: f64,
+    pub inner_norm: f64,
+    pub inner_target: f64,
     /// The share of b that lies outside the range of A, if that rules out success.
-    outside: Option<f64>,
+    pub outside: Option<f64>,
 }
 
 impl<T: Real> Solver<T> {
@@ -41,53 +42,29 @@ impl<T: Real> Solver<T> {
     ) -> Result<Report, Error> {
         let problem = &self.problem;
         let is_plain = problem.fixed.is_none() && problem.null_space.is_none();
-        let target = self.target(norm);
-        let mut goal = Goal { norm, target, inner_norm: norm, inner_target: target, outside: None };
+        let mut goal = Goal::new::<T>(norm, &self.options);
         if !is_plain {
             self.reduce(b, scratch, &mut goal)?;
         }
         let rhs = if is_plain { b } else { &scratch.rhs };
 
         let guess = self.start(rhs, x, goal.inner_norm);
-        let mut climb = Climb {
-            solver: self,
-            scratch: &mut scratch.climb,
-            watcher,
-            column,
-            target: goal.inner_target,
-            reference: nonzero(goal.inner_norm),
-            trail: Trail { attempts: self.not_built.clone(), ..Trail::default() },
+        let record = &mut |history: &mut Vec<f64>, progress: Progress| {
+            memory::push(history, progress.relative_residual)?;
+            Ok(watcher(progress))
         };
-        let climbed = climb.run(rhs, x, guess);
-        let Trail { iterations, history, mut attempts } = climb.trail;
+        let mut climb = Climb::new(&self.options, problem.order, column, goal, record);
+        climb.attempts.clone_from(&self.not_built);
+        let climbed =
+            climb.run(&mut Alone { solver: self, scratch: &mut scratch.climb, b: rhs, x }, guess);
         let residual =
             if is_plain { None } else { Some(self.restore(b, x, &mut scratch.rhs, goal)) };
         self.correct_sign(x);
         let (stage, outcome) = climbed?;
 
         let residual = residual.unwrap_or(outcome.residual);
-        let (status, cause) = self.verdict(outcome.stop, residual, goal);
-        // The Krylov method knew only the reduced system.
-        if let (Stop::Converged, Some(last)) = (outcome.stop, attempts.last_mut()) {
-            last.outcome = status.to_string();
-        }
-        Ok(Report {
-            status,
-            method: stage.describe(problem, self.setup_seconds),
-            column,
-            iterations,
-            residual,
-            relative_residual: residual / nonzero(goal.norm),
-            tolerance: self.options.tolerance::<T>(),
-            history,
-            seconds: 0.0,
-            attempts,
-            cause,
-        })
-    }
-
-    fn target(&self, norm: f64) -> f64 {
-        (self.options.tolerance::<T>() * norm).max(self.options.abs_tol)
+        let method = stage.describe(problem, self.setup_seconds);
+        Ok(climb.into_report::<T>(method, outcome.stop, residual, self.projects_b(goal)))
     }
 
     fn projects_b(&self, goal: Goal) -> bool {
@@ -108,21 +85,17 @@ impl<T: Real> Solver<T> {
             vector::add_scaled(other, -T::ONE, rhs);
             let (outside, inside) = (vector::norm(other), vector::norm(rhs));
             let rounding = ROUNDINGS * T::EPSILON.to_f64() * goal.norm;
-            if outside > goal.target.max(rounding) {
-                goal.outside = Some(outside / goal.norm);
-            } else if outside > 0.0 {
-                room = (1.0 - (outside / goal.target).powi(2)).max(0.01).sqrt();
-            }
+            room = goal.allow_for(outside, rounding);
             if goal.outside.is_some() && inside <= rounding {
                 vector::fill(rhs, T::ZERO);
             } else if self.projects_b(*goal) {
                 vector::update(other, b, |outside, b| b - outside);
                 goal.norm = vector::norm(other);
-                goal.target = self.target(goal.norm);
+                goal.target = self.options.target::<T>(goal.norm);
             }
         }
         goal.inner_norm = vector::norm(rhs);
-        goal.inner_target = room * self.target(goal.inner_norm.min(goal.norm));
+        goal.inner_target = room * self.options.target::<T>(goal.inner_norm.min(goal.norm));
         Ok(())
     }
 
@@ -158,10 +131,39 @@ impl<T: Real> Solver<T> {
             vector::scale(x, -T::ONE);
         }
     }
+}
 
-    fn verdict(&self, stop: Stop, residual: f64, goal: Goal) -> (Status, String) {
+impl Options {
+    /// The residual that is a success for a right-hand side of this `norm`.
+    pub(crate) fn target<T: Real>(&self, norm: f64) -> f64 {
+        (self.tolerance::<T>() * norm).max(self.abs_tol)
+    }
+}
+
+impl Goal {
+    /// For a right-hand side of this `norm` that the Krylov method sees as it is.
+    pub fn new<T: Real>(norm: f64, options: &Options) -> Self {
+        let target = options.target::<T>(norm);
+        Self { norm, target, inner_norm: norm, inner_target: target, outside: None }
+    }
+
+    /// Notes the norm of b's part `outside` the range of A. Returns the share of the target that
+    /// this leaves for the rest.
+    pub fn allow_for(&mut self, outside: f64, rounding: f64) -> f64 {
+        if outside > self.target.max(rounding) {
+            self.outside = Some(outside / self.norm);
+        } else if outside > 0.0 {
+            return (1.0 - (outside / self.target).powi(2)).max(0.01).sqrt();
+        }
+        1.0
+    }
+
+    /// How a solve ended. `projects_b` if the part of b outside the range is left out.
+    pub(super) fn verdict(self, stop: Stop, residual: f64, projects_b: bool) -> (Status, String) {
         let status = match stop {
-            Stop::Converged | Stop::Rounding => return self.verdict_on_solution(residual, goal),
+            Stop::Converged | Stop::Rounding => {
+                return self.verdict_on_solution(residual, projects_b);
+            }
             Stop::IterationLimit => Status::IterationLimit,
             Stop::Stagnated | Stop::Diverged => Status::Stagnated,
             Stop::Cancelled => Status::Cancelled,
@@ -171,22 +173,18 @@ impl<T: Real> Solver<T> {
         (status, stop.to_string())
     }
 
-    fn verdict_on_solution(&self, residual: f64, goal: Goal) -> (Status, String) {
+    fn verdict_on_solution(self, residual: f64, projects_b: bool) -> (Status, String) {
         let share =
             |share| format!("{share:.1e} of b lies outside the range of the singular matrix");
-        match goal.outside.map(share) {
+        match self.outside.map(share) {
             _ if !residual.is_finite() => (Status::NotFinite, "the solution overflowed".into()),
-            Some(share) if !self.projects_b(goal) => (
+            Some(share) if !projects_b => (
                 Status::Inconsistent,
                 format!("{share} (with null_space=constant, that part is left out)"),
             ),
-            _ if residual > goal.target => (Status::RoundingLimit, Stop::Rounding.to_string()),
+            _ if residual > self.target => (Status::RoundingLimit, Stop::Rounding.to_string()),
             Some(share) => (Status::Projected, format!("{share}, and was left out")),
             None => (Status::Success, "converged".into()),
         }
     }
-}
-
-fn nonzero(norm: f64) -> f64 {
-    if norm > 0.0 { norm } else { 1.0 }
 }

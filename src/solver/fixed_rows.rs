@@ -24,7 +24,7 @@ pub(crate) struct FixedRows<T> {
 type Entry<T> = (u32, u32, T);
 
 #[inline(always)]
-fn is_fixed<T: Real>(a: &Square<'_, T>, i: usize) -> bool {
+pub(crate) fn is_fixed<T: Real>(a: &Square<'_, T>, i: usize) -> bool {
     let mut room = NEGLIGIBLE * a.diagonal()[i].to_f64().abs();
     let fits = |(_, value): (usize, T)| {
         room -= value.to_f64().abs();

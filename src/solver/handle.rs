@@ -10,7 +10,6 @@ use super::hints::{KeptHints, check_vectors};
 use super::ladder::{self, Kind};
 use super::options::Family;
 use super::pool::Pool;
-use super::preconditioner::Inner;
 use super::problem::{Prepared, Problem};
 use super::stage::Stage;
 use super::{
@@ -152,8 +151,7 @@ impl<T: Real> Solver<T> {
     /// The factors, if the options asked for ILU.
     pub fn incomplete_factors(&self) -> Option<IncompleteFactors<'_, T>> {
         let Stages::Permanent(stage) = &self.stages else { return None };
-        let Inner::Incomplete(factors) = &stage.preconditioner.inner else { return None };
-        Some(IncompleteFactors { factors, negated: self.problem.negated })
+        stage.preconditioner.incomplete_factors(self.problem.negated)
     }
 
     /// Solves Ax = b. `b` may hold several right-hand sides one after another, and `x` is as long.
@@ -191,21 +189,11 @@ impl<T: Real> Solver<T> {
         if self.options.initial_guess {
             check_vectors("the initial guess", x, n)?;
         }
-        let mut worst: Option<Report> = None;
-        for (k, (b, x)) in b.chunks_exact(n).zip(x.chunks_exact_mut(n)).enumerate() {
-            let report =
-                self.scratch.with(|s| self.solve_column((k, b, norms[k]), x, s, watcher))?;
-            let is_cancelled = report.status == Status::Cancelled;
-            if is_cancelled || worst.as_ref().is_none_or(|worst| report.is_worse_than(worst)) {
-                worst = Some(report);
-            }
-            if is_cancelled {
-                break;
-            }
-        }
-        let worst = worst.expect("there is a right-hand side");
-        let report = Report { seconds: start.elapsed().as_secs_f64(), ..worst };
-        if report.status.code() < 0 { Err(Error::not_converged(report)) } else { Ok(report) }
+        let worst = Report::of_worst(norms.len(), |k| {
+            let (b, x) = (&b[k * n..][..n], &mut x[k * n..][..n]);
+            self.scratch.with(|scratch| self.solve_column((k, b, norms[k]), x, scratch, watcher))
+        })?;
+        Report { seconds: start.elapsed().as_secs_f64(), ..worst }.into_result()
     }
 
     /// x = M⁻¹b, where M is the preconditioner, for one or several vectors.

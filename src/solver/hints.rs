@@ -78,7 +78,7 @@ impl<T> KeptHints<T> {
 }
 
 /// `vectors` must be a whole number of finite vectors of length `order`.
-pub(super) fn check_vectors<T: Real>(name: &str, vectors: &[T], order: usize) -> Result<(), Error> {
+pub(crate) fn check_vectors<T: Real>(name: &str, vectors: &[T], order: usize) -> Result<(), Error> {
     let len = vectors.len();
     if !len.is_multiple_of(order) {
         let cause = format!("{name} has {len} elements, which is no multiple of the order {order}");

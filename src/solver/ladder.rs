@@ -15,7 +15,7 @@ const WORTH_SINGLE_PRECISION: usize = 20_000;
 
 /// A preconditioner that is yet to be built.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     None,
     Jacobi,
     Multigrid {
@@ -57,9 +57,7 @@ pub(super) fn first<T: Real>(prepared: &Prepared<'_, T>, options: &Options) -> R
             krylov.name()
         )));
     }
-    let is_large = prepared.whole.entry_count() >= WORTH_SINGLE_PRECISION;
-    let usual = options.preset == Preset::Auto && is_large;
-    let single = options.precision.map_or(usual, |precision| precision == Precision::Single);
+    let single = wants_single(prepared.whole.entry_count(), options);
     let has_transpose = options.krylov != Some(Krylov::BiCg) || prepared.properties.symmetric;
     Ok(match options.family() {
         Some(Family::None) => Kind::None,
@@ -77,6 +75,12 @@ pub(super) fn first<T: Real>(prepared: &Prepared<'_, T>, options: &Options) -> R
         }
         _ => check_multigrid(prepared, options).map(|()| Kind::Multigrid { single })?,
     })
+}
+
+/// Whether the hierarchy of a matrix with so many entries should be in single precision.
+pub(crate) fn wants_single(entries: usize, options: &Options) -> bool {
+    let usual = options.preset == Preset::Auto && entries >= WORTH_SINGLE_PRECISION;
+    options.precision.map_or(usual, |precision| precision == Precision::Single)
 }
 
 fn check_multigrid<T: Real>(prepared: &Prepared<'_, T>, options: &Options) -> Result<(), Error> {
@@ -116,22 +120,23 @@ pub(super) fn stronger(kind: Kind, options: &Options) -> Option<Kind> {
 
 /// A preconditioner with its Krylov method.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Rung {
+pub(crate) struct Rung {
     pub kind: Kind,
     pub krylov: Krylov,
 }
 
 impl Rung {
-    /// The cheapest Krylov method that suits.
+    /// The cheapest Krylov method that suits. `both_symmetric` is of A and the preconditioner.
     pub fn new<T: Real>(
         kind: Kind,
         preconditioner: &Preconditioner<T>,
-        prepared: &Prepared<'_, T>,
+        (both_symmetric, positive_diagonal): (bool, bool),
         options: &Options,
     ) -> Self {
-        let both_symmetric = preconditioner.symmetric && prepared.properties.symmetric;
+        let single = preconditioner.is_single();
+        let kind = preconditioner.multigrid().map_or(kind, |_| Kind::Multigrid { single });
         let usual = match kind {
-            _ if both_symmetric && prepared.has_positive_diagonal() => Krylov::Cg,
+            _ if both_symmetric && positive_diagonal => Krylov::Cg,
             _ if both_symmetric => Krylov::Minres,
             // Under a K-cycle, BiCGStab takes twice the work of flexible GMRES.
             Kind::Multigrid { .. } if preconditioner.linear => Krylov::BiCgStab,

@@ -9,17 +9,17 @@ use super::ladder::{self, Kind};
 use super::options::{Family, Krylov, Options, Precision};
 use super::pool::{Pool, sized};
 use super::problem::Prepared;
-use super::{Error, Status, settings};
-use crate::amg::{Coarsening, Extras, Multigrid, SetupError, Shape};
+use super::{Error, IncompleteFactors, Status, settings};
+use crate::amg::{Coarsening, Cycle, Extras, Multigrid, Setup, SetupError, Shape};
 use crate::ilu::{Factors, Plan, Robust};
 use crate::kernels::{Operator, Real, Square, memory, vector};
 
 pub(crate) struct Preconditioner<T> {
     pub(super) inner: Inner<T>,
-    pub(super) family: Family,
-    pub(super) description: String,
+    pub(crate) family: Family,
+    pub(crate) description: String,
     /// It is symmetric, and positive definite if the matrix is, apart from any fixed rows.
-    pub(super) symmetric: bool,
+    pub(crate) symmetric: bool,
     /// It is no K-cycle.
     pub(super) linear: bool,
     /// The rows that `inner` was built without.
@@ -51,7 +51,7 @@ impl<T: Real> Preconditioner<T> {
         }
     }
 
-    pub(super) fn new(
+    pub(crate) fn new(
         kind: Kind,
         prepared: &Prepared<'_, T>,
         options: &Options,
@@ -117,21 +117,31 @@ impl<T: Real> Preconditioner<T> {
         };
         let multigrid =
             Multigrid::build(&prepared.free, &setup, &cycle, extras).map_err(name_the_row)?;
+        let whole = Self::from_multigrid(multigrid, &setup, &cycle, symmetric);
+        Ok(Self { fixed: prepared.fixed.clone(), ..whole })
+    }
+
+    /// `symmetric` describes the matrix.
+    pub fn from_multigrid(
+        multigrid: Multigrid<T>,
+        setup: &Setup,
+        cycle: &Cycle,
+        symmetric: bool,
+    ) -> Self {
         let family = match setup.coarsening {
             Coarsening::Classical(_) => Family::Classical,
             Coarsening::Aggregation(_) => Family::Aggregation,
         };
-        let text = settings::describe_multigrid(&setup, &cycle);
-        Ok(Self {
-            linear: cycle.shape != Shape::K,
-            fixed: prepared.fixed.clone(),
-            ..Self::of(
-                Inner::Multigrid(multigrid),
-                family,
-                text,
-                symmetric && cycle.pre == cycle.post,
-            )
-        })
+        let (inner, text) =
+            (Inner::Multigrid(multigrid), settings::describe_multigrid(setup, cycle));
+        let symmetric = symmetric && cycle.pre == cycle.post;
+        Self { linear: cycle.shape != Shape::K, ..Self::of(inner, family, text, symmetric) }
+    }
+
+    /// The factors, if it is ILU as the options say. They are those of −A if `negated`.
+    pub fn incomplete_factors(&self, negated: bool) -> Option<IncompleteFactors<'_, T>> {
+        let Inner::Incomplete(factors) = &self.inner else { return None };
+        Some(IncompleteFactors { factors, negated })
     }
 
     /// The preconditioner of a new matrix, if this one has a coarsening to reuse.
@@ -153,7 +163,7 @@ impl<T: Real> Preconditioner<T> {
     }
 
     /// Whether it is held in a lower precision than the matrix.
-    pub(super) fn is_single(&self) -> bool {
+    pub(crate) fn is_single(&self) -> bool {
         self.multigrid().is_some_and(Multigrid::is_single)
     }
 
@@ -163,7 +173,7 @@ impl<T: Real> Preconditioner<T> {
     }
 
     /// x = M⁻¹b or x = M⁻ᵀb.
-    pub(super) fn apply_either(&self, transposed: bool, b: &[T], x: &mut [T]) -> Result<(), Error> {
+    pub(crate) fn apply_either(&self, transposed: bool, b: &[T], x: &mut [T]) -> Result<(), Error> {
         match (&self.inner, transposed) {
             (Inner::Identity, _) => vector::copy(x, b),
             (Inner::Jacobi(scales), _) => vector::update_from_two(x, b, scales, |_, b, s| b * s),
@@ -190,7 +200,7 @@ impl<T: Real> Preconditioner<T> {
     }
 
     /// The memory held, the entries of the factors, and the pivots that were changed.
-    pub(super) fn measure(&self) -> (usize, Option<usize>, usize) {
+    pub(crate) fn measure(&self) -> (usize, Option<usize>, usize) {
         match &self.inner {
             Inner::Identity => (0, None, 0),
             Inner::Jacobi(scales) => (size_of_val(&**scales), None, 0),

@@ -58,7 +58,7 @@ pub struct Attempt {
 }
 
 impl Attempt {
-    pub(super) fn not_built(method: impl fmt::Display, error: &Error) -> Self {
+    pub(crate) fn not_built(method: impl fmt::Display, error: &Error) -> Self {
         Self { method: method.to_string(), iterations: 0, outcome: error.to_string() }
     }
 }
@@ -97,8 +97,31 @@ impl Report {
         matches!(self.status, Status::Success | Status::Projected)
     }
 
+    /// Solves each of at least one right-hand side, until one is cancelled.
+    pub(crate) fn of_worst<E>(
+        count: usize,
+        mut solve: impl FnMut(usize) -> Result<Self, E>,
+    ) -> Result<Self, E> {
+        let mut worst = solve(0)?;
+        for column in 1..count {
+            if worst.status == Status::Cancelled {
+                break;
+            }
+            let report = solve(column)?;
+            if report.status == Status::Cancelled || report.is_worse_than(&worst) {
+                worst = report;
+            }
+        }
+        Ok(worst)
+    }
+
+    /// An error if the solve did not converge.
+    pub(crate) fn into_result(self) -> Result<Self, Error> {
+        if self.status.code() < 0 { Err(Error::not_converged(self)) } else { Ok(self) }
+    }
+
     /// Errors are worse than warnings, and among equals more iterations are worse.
-    pub(super) fn is_worse_than(&self, other: &Self) -> bool {
+    fn is_worse_than(&self, other: &Self) -> bool {
         let rank =
             |r: &Self| (r.status.code() < 0, !r.converged(), r.status.code() > 0, r.iterations);
         rank(self) > rank(other)

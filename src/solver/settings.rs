@@ -9,7 +9,7 @@ use crate::ilu::{self, Fill, Pivoting};
 use crate::kernels::{OutOfMemory, Real, memory};
 
 /// The recommended multigrid, changed as the options say.
-pub(super) fn multigrid(
+pub(crate) fn multigrid(
     options: &Options,
     has_near_null_space: bool,
 ) -> Result<(Setup, Cycle), Error> {

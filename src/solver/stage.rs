@@ -14,7 +14,7 @@ use crate::kernels::{Operator, Real, vector};
 use crate::krylov::{self, Side};
 
 #[derive(Clone)]
-pub(super) struct Stage<T> {
+pub(crate) struct Stage<T> {
     pub rung: Rung,
     pub preconditioner: Arc<Preconditioner<T>>,
 }
@@ -30,10 +30,9 @@ impl<T: Real> Stage<T> {
     ) -> Result<Self, Error> {
         let error = match Preconditioner::new(kind, prepared, options, hints) {
             Ok(built) => {
-                let single = built.is_single();
-                let kind =
-                    if built.multigrid().is_some() { Kind::Multigrid { single } } else { kind };
-                let rung = Rung::new(kind, &built, prepared, options);
+                let symmetric = built.symmetric && prepared.properties.symmetric;
+                let rung =
+                    Rung::new(kind, &built, (symmetric, prepared.has_positive_diagonal()), options);
                 return Ok(Self { rung, preconditioner: Arc::new(built) });
             }
             Err(error) => error,
@@ -119,14 +118,14 @@ impl<T: Real> Stage<T> {
 }
 
 /// Hears the iteration and the estimated residual.
-pub(super) type Listener<'a> = dyn FnMut(usize, f64) -> Result<ControlFlow<()>, Error> + 'a;
+pub(crate) type Listener<'a, E> = dyn FnMut(usize, f64) -> Result<ControlFlow<()>, E> + 'a;
 
 /// What a Krylov method sees of a problem and a stage.
 pub(super) struct System<'a, T> {
     pub problem: &'a Problem<T>,
     pub preconditioner: &'a Preconditioner<T>,
     pub scratch: &'a mut Vec<T>,
-    pub listener: &'a mut Listener<'a>,
+    pub listener: &'a mut Listener<'a, Error>,
 }
 
 impl<T: Real> System<'_, T> {

@@ -12,6 +12,7 @@ fn has_a_soname_stays_loaded_and_needs_no_fortran() {
     let dynamic = run(Command::new("readelf").arg("--dynamic").arg(shared_library()));
     assert!(dynamic.lines().any(|line| line.contains("SONAME") && line.contains(SONAME)));
     assert!(dynamic.contains("NODELETE") && !dynamic.contains("fortran"), "{dynamic}");
+    assert_eq!(dynamic.contains("libmpi"), cfg!(feature = "mpi"), "{dynamic}");
 }
 
 #[test]

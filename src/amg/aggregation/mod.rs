@@ -4,8 +4,12 @@
 mod aggregates;
 mod modes;
 mod smoothing;
+#[cfg(feature = "mpi")]
+mod tentative;
 
-pub(super) use modes::Modes;
+pub(crate) use modes::Modes;
+#[cfg(feature = "mpi")]
+pub(crate) use tentative::Tentative;
 
 use super::Aggregation;
 use super::setup::Halt;
@@ -25,7 +29,7 @@ pub(super) fn prolongation<T: Real, W: Real>(
         let tentative;
         (tentative, *modes) = modes.fit(&aggregates)?;
         if settings.smoothed {
-            smoothing::smoothed(a, &tentative)?
+            smoothing::smoothed(a, &tentative, smoothing::spectral_radius(a)?)?
         } else {
             tentative.map(W::from_f64)?
         }

@@ -10,7 +10,7 @@ use crate::kernels::{Accumulator, Csr, OutOfMemory, Real, Square, memory, transp
 const DEPENDENT: f64 = 1e-6;
 
 /// The near null space of one level.
-pub(in crate::amg) struct Modes {
+pub(crate) struct Modes {
     count: usize,
     /// The value of each mode at each unknown, unknown by unknown.
     values: Vec<f64>,
@@ -43,6 +43,32 @@ impl Modes {
         }
         let node_starts = memory::collect((0..n).step_by(block).chain([n]))?;
         Ok(Some(Self { count, values, node_starts }))
+    }
+
+    /// `count` modes from the (values, whether it begins a node) of each unknown.
+    #[cfg(feature = "mpi")]
+    pub fn from_unknowns(
+        count: usize,
+        unknowns: impl ExactSizeIterator<Item = (impl Iterator<Item = f64>, bool)>,
+    ) -> Result<Self, OutOfMemory> {
+        let n = unknowns.len();
+        let mut values = memory::with_capacity(n.saturating_mul(count))?;
+        let mut node_starts = Vec::new();
+        for (i, (modes, begins_node)) in unknowns.enumerate() {
+            values.extend(modes.take(count));
+            if begins_node {
+                memory::push(&mut node_starts, i)?;
+            }
+        }
+        memory::push(&mut node_starts, n)?;
+        Ok(Self { count, values, node_starts })
+    }
+
+    /// What `from_unknowns` takes.
+    #[cfg(feature = "mpi")]
+    pub fn to_unknowns(&self) -> (usize, impl ExactSizeIterator<Item = (&[f64], bool)>) {
+        let each = self.values.chunks_exact(self.count).enumerate();
+        (self.count, each.map(|(i, modes)| (modes, self.node_starts.binary_search(&i).is_ok())))
     }
 
     fn unknowns(&self, node: usize) -> Range<usize> {

@@ -63,9 +63,10 @@ pub(super) fn filtered<T: Real, W: Real>(
 pub(super) fn smoothed<T: Real, W: Real>(
     a: &Square<'_, T>,
     tentative: &Csr<f64>,
+    radius: f64,
 ) -> Result<Csr<W>, OutOfMemory> {
-    let damping = DAMPING / spectral_radius(a)?;
-    let work = a.entry_count() * tentative.entry_count().div_ceil(a.rows());
+    let damping = DAMPING / radius;
+    let work = a.entry_count() * tentative.entry_count().div_ceil(a.rows().max(1));
     let new_scratch = || Ok((Accumulator::<f64>::new(tentative.cols())?, Vec::new()));
     Csr::from_rows_with(
         (a.rows(), tentative.cols()),
@@ -87,8 +88,9 @@ pub(super) fn smoothed<T: Real, W: Real>(
     )
 }
 
-/// The largest eigenvalue of D⁻¹A, by the power method on D^(-1/2) A D^(-1/2).
-fn spectral_radius<T: Real>(a: &Square<'_, T>) -> Result<f64, OutOfMemory> {
+/// The largest eigenvalue of D⁻¹A, by the power method on D^(-1/2) A D^(-1/2). Columns beyond
+/// the rows are left out.
+pub(super) fn spectral_radius<T: Real>(a: &Square<'_, T>) -> Result<f64, OutOfMemory> {
     const STEPS: usize = 8;
     /// The method approaches from below.
     const MARGIN: f64 = 1.1;
@@ -100,10 +102,12 @@ fn spectral_radius<T: Real>(a: &Square<'_, T>) -> Result<f64, OutOfMemory> {
         ))
     };
     let mut y = memory::collect((1..=a.rows() as u32).map(scattered))?;
-    let mut x = memory::zeroed::<T>(a.rows())?;
+    let mut x = memory::zeroed::<T>(a.cols())?;
     for _ in 0..STEPS {
         let shrink = T::from_f64(1.0 / vector::norm(&y).max(1e-30));
-        vector::update_from_two(&mut x, &y, &scaling, |_, y, scaling| shrink * y * scaling);
+        vector::update_from_two(&mut x[..y.len()], &y, &scaling, |_, y, scaling| {
+            shrink * y * scaling
+        });
         a.multiply_with(&x, &mut y, |i, _, ax| scaling[i] * ax);
     }
     Ok((MARGIN * vector::norm(&y)).max(1.0))

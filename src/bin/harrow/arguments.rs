@@ -61,6 +61,9 @@ pub struct Solve {
     /// Print the report as one JSON object
     #[arg(long)]
     pub json: bool,
+    /// Divide the rows between the ranks that mpirun started (needs a build with MPI=1)
+    #[arg(long)]
+    pub mpi: bool,
 }
 
 #[derive(Args)]

@@ -67,6 +67,12 @@ impl System {
         Matrix::csr(self.order(), &self.offsets, &self.columns, &self.values).one_based()
     }
 
+    /// The offsets, columns and values.
+    #[cfg(feature = "mpi")]
+    pub fn arrays(&self) -> (&[usize], &[u32], &[f64]) {
+        (&self.offsets, &self.columns, &self.values)
+    }
+
     /// The entries of Ax, where `x` takes an index from 1.
     pub fn times(&self, x: impl Fn(usize) -> f64) -> impl Iterator<Item = f64> {
         self.offsets.windows(2).map(move |ends| {

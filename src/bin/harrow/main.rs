@@ -7,6 +7,8 @@ mod input;
 mod inspect;
 mod output;
 mod plot;
+#[cfg(feature = "mpi")]
+mod ranks;
 mod report;
 mod solve;
 mod text;

@@ -36,8 +36,14 @@ pub struct Solution {
 }
 
 pub fn run(arguments: &Solve) -> Result<(), Failure> {
-    check_paths(arguments)?;
-    let task = Task::gather(arguments)?;
+    let gather = || check_paths(arguments).and_then(|()| Task::gather(arguments));
+    if arguments.mpi {
+        #[cfg(feature = "mpi")]
+        return crate::ranks::run(gather, |task, solution| deliver(arguments, task, solution));
+        #[cfg(not(feature = "mpi"))]
+        return Err(Kind::BadInput.because("--mpi needs a harrow that was built with `make MPI=1`"));
+    }
+    let task = gather()?;
     let solution = task.solve()?;
     deliver(arguments, &task, &solution)
 }
@@ -90,7 +96,7 @@ impl Task {
 }
 
 /// The first `len` of `values`.
-fn gathered(len: usize, values: impl Iterator<Item = f64>) -> Result<Vec<f64>, Failure> {
+pub fn gathered<V>(len: usize, values: impl Iterator<Item = V>) -> Result<Vec<V>, Failure> {
     let mut vector = Vec::new();
     vector.try_reserve_exact(len).map_err(|_| Kind::Other.because("out of memory"))?;
     vector.extend(values.take(len));

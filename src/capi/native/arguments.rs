@@ -7,11 +7,11 @@ use crate::capi::pointer;
 use crate::{Error, Status};
 
 /// The Fortran module passes null for an array of the wrong size.
-pub(super) fn missing(name: &str) -> Error {
+pub(crate) fn missing(name: &str) -> Error {
     Status::BadArgument.because(format_args!("{name} is null, misaligned or of the wrong size"))
 }
 
-pub(super) fn size(name: &str, value: i64) -> Result<usize, Error> {
+pub(crate) fn size(name: &str, value: i64) -> Result<usize, Error> {
     let negative =
         |_| Status::BadArgument.because(format_args!("{name} is {value}, which is negative"));
     usize::try_from(value).map_err(negative)
@@ -19,7 +19,7 @@ pub(super) fn size(name: &str, value: i64) -> Result<usize, Error> {
 
 /// # Safety
 /// As for `pointer::slice`.
-pub(super) unsafe fn input<'a, T>(
+pub(crate) unsafe fn input<'a, T>(
     name: &str,
     start: *const T,
     len: usize,
@@ -61,7 +61,7 @@ pub(super) unsafe fn write_all<T>(
 ///
 /// # Safety
 /// As for `pointer::text`.
-pub(super) unsafe fn words<'a>(start: *const c_char) -> Cow<'a, str> {
+pub(crate) unsafe fn words<'a>(start: *const c_char) -> Cow<'a, str> {
     // SAFETY: the caller vouches for it.
     unsafe { pointer::text(start) }.unwrap_or_default().to_string_lossy()
 }

@@ -6,11 +6,11 @@ use super::arguments::{input, size, words};
 use super::handle::Handle;
 use super::message::answer;
 use crate::kernels::memory;
-use crate::{Error, Hints, Matrix, Options, Real, Solver, Status};
+use crate::{Error, Hints, Options, Real, Status};
 
 /// Copies, in the host's numbering, which is not known until the set-up.
 #[derive(Default)]
-pub(super) struct HeldHints {
+pub(crate) struct HeldHints {
     null_space: Vectors,
     near_null_space: Vectors,
     pivots: [Vec<i32>; 2],
@@ -34,21 +34,23 @@ impl Vectors {
 }
 
 impl HeldHints {
-    pub fn set_up<T: Real>(
+    /// Calls `set_up` with the hints for a matrix of this order, whose rows count from `base`.
+    pub fn lend<T: Real, R>(
         &self,
-        matrix: &Matrix<T>,
+        order: usize,
+        base: usize,
         options: &Options,
-    ) -> Result<Solver<T>, Error> {
-        let null_space = self.null_space.for_order("the null space", matrix.order())?;
-        let near_null_space =
-            self.near_null_space.for_order("the near-null space", matrix.order())?;
-        let from_zero = |&index: &i32| (index as usize).wrapping_sub(matrix.base());
+        set_up: impl FnOnce(&Hints<T>) -> R,
+    ) -> Result<R, Error> {
+        let null_space = self.null_space.for_order("the null space", order)?;
+        let near_null_space = self.near_null_space.for_order("the near-null space", order)?;
+        let from_zero = |&index: &i32| (index as usize).wrapping_sub(base);
         let [rows, columns] = self.pivots.each_ref().map(|side| side.iter().map(from_zero));
         let (rows, columns) = (memory::collect(rows)?, memory::collect(columns)?);
-        let blocks = self.block_options(matrix.order(), matrix.base(), options)?;
+        let blocks = self.block_options(order, base, options)?;
         let hints = Hints::default().null_space(&null_space).near_null_space(&near_null_space);
         let hints = if rows.is_empty() { hints } else { hints.pivots(&rows, &columns) };
-        Solver::with_hints(matrix, options, &hints.blocks(&blocks))
+        Ok(set_up(&hints.blocks(&blocks)))
     }
 
     fn block_options(

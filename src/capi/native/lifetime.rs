@@ -37,7 +37,7 @@ pub unsafe extern "C" fn harrow_set_options(solver: *mut Handle, options: *const
     answer(|| {
         // SAFETY: the contract of every export.
         let (handle, options) = unsafe { (Handle::exclusive(solver)?, words(options)) };
-        handle.options.set(&options)?;
+        handle.options = handle.options_with(&options)?;
         handle.single.iter_mut().for_each(|solver| solver.set_options(&handle.options));
         handle.double.iter_mut().for_each(|solver| solver.set_options(&handle.options));
         Ok(())

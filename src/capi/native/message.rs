@@ -25,7 +25,7 @@ fn set(text: &str) {
 }
 
 /// Runs an entry point that has no warnings.
-pub(super) fn answer(work: impl FnOnce() -> Result<(), Error>) -> c_int {
+pub(crate) fn answer(work: impl FnOnce() -> Result<(), Error>) -> c_int {
     answer_in_full(|_| work().map(|()| (Status::Success, String::new())))
 }
 

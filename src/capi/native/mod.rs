@@ -4,13 +4,14 @@
 //! each pointer is null, or valid for the length that the other arguments give.
 #![allow(clippy::missing_safety_doc)]
 
-mod arguments;
-mod constants;
-mod handle;
+pub(super) mod arguments;
+pub(super) mod constants;
+pub(super) mod engine;
+pub(super) mod handle;
 
 // The header lists the functions in this order.
 mod lifetime;
-mod message;
+pub(super) mod message;
 mod setup;
 mod solve;
 

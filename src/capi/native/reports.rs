@@ -56,11 +56,12 @@ fn number(handle: &Handle, key: &str) -> Result<f64, Error> {
     match (key, find(OF_METHOD, key), find(OF_SOLVE, key)) {
         (_, Some(read), _) => Ok(read(&method(handle)?)),
         (_, _, Some(read)) => of_last_solve(handle, read),
+        ("local_rows", ..) => Ok(handle.rows()? as f64),
         ("factor_entries", ..) => with_factors!(handle, |factors| factors.entry_count() as f64),
         ("blocks", ..) => with_factors!(handle, |factors| factors.modified_pivots().len() as f64),
         _ => {
             let keys = OF_METHOD.iter().map(|row| row.0).chain(OF_SOLVE.iter().map(|row| row.0));
-            let keys: Vec<_> = keys.chain(["factor_entries", "blocks"]).collect();
+            let keys: Vec<_> = keys.chain(["local_rows", "factor_entries", "blocks"]).collect();
             Err(unknown(key, &keys.join(", ")))
         }
     }
@@ -84,7 +85,8 @@ fn text_of(handle: &Handle, key: &str) -> Result<String, Error> {
 /// After a set-up: "order", "levels", "operator_complexity", "grid_complexity", "bytes",
 /// "setup_seconds", "modified_pivots", "null_vectors", "fixed_rows", and with ILU "factor_entries"
 /// and "blocks". Of the solve that ended last: "status", "column", "iterations", "residual",
-/// "relative_residual", "solve_seconds", "attempts".
+/// "relative_residual", "solve_seconds", "attempts". "local_rows" is the order, or under MPI the
+/// rows of this rank.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn harrow_report(
     solver: *const Handle,

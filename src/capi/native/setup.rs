@@ -6,11 +6,12 @@ use super::arguments::{input, size};
 use super::constants::{
     HARROW_COORDINATE, HARROW_CSC, HARROW_CSR, HARROW_ONE_BASED, HARROW_TRIANGLE,
 };
+use super::engine::Engine;
 use super::handle::{Handle, Precision, not_set_up};
 use super::message::answer;
 use crate::kernels::MAX_DIMENSION;
 use crate::sparse::{AssemblyError, Layout};
-use crate::{Error, Index, Matrix, Real, Status};
+use crate::{Error, Hints, Index, Matrix, Real, Solver, Status};
 
 struct Arrays<I, T> {
     format: c_int,
@@ -62,13 +63,15 @@ unsafe fn set_up<I: Index + 'static, T: Precision>(
     answer(|| {
         // SAFETY: the caller vouches for it.
         let handle = unsafe { Handle::exclusive(solver) }?;
-        // A host that ignores a failure must not go on to solve with the matrix before.
-        (handle.single, handle.double) = (None, None);
-        *handle.report() = None;
+        handle.clear();
+        handle.require_serial()?;
         // SAFETY: the caller vouches for them.
         let matrix = unsafe { arrays.matrix() }?;
         handle.base = matrix.base();
-        *T::slot_mut(handle) = Some(handle.hints.set_up(&matrix, &handle.options)?);
+        let Handle { hints, options, base, .. } = &*handle;
+        let set_up = |hints: &Hints<T>| Solver::with_hints(&matrix, options, hints);
+        *T::slot_mut(handle) =
+            Some(Engine::Serial(hints.lend(matrix.order(), *base, options, set_up)??));
         Ok(())
     })
 }
@@ -82,7 +85,11 @@ unsafe fn update<I: Index + 'static, T: Precision>(
     answer(|| {
         // SAFETY: the caller vouches for both.
         let (handle, matrix) = unsafe { (Handle::exclusive(solver)?, arrays.matrix()?) };
-        T::slot_mut(handle).as_mut().ok_or_else(not_set_up::<T>)?.update(&matrix)?;
+        handle.require_serial()?;
+        let Some(Engine::Serial(solver)) = T::slot_mut(handle) else {
+            return Err(not_set_up::<T>());
+        };
+        solver.update(&matrix)?;
         *handle.report() = None;
         Ok(())
     })

@@ -5,27 +5,30 @@ use std::ffi::c_int;
 use std::ops::ControlFlow;
 
 use super::arguments::{input, output, size};
+use super::engine::Engine;
 use super::handle::{Handle, Precision};
 use super::message::{answer, answer_in_full};
 use crate::capi::pointer;
 use crate::kernels::memory;
-use crate::{Error, Progress, Real, Solver};
+use crate::{Error, Progress};
 
-/// b, copied if x overlaps it, and x.
-///
+/// The solver, the count, b, copied if x overlaps it, and x.
+type Call<'a, T> = (&'a Engine<T>, usize, Cow<'a, [T]>, &'a mut [T]);
+
 /// # Safety
 /// Each is null, or holds `count` vectors of the solver's order.
-unsafe fn vectors<'a, T: Real>(
-    solver: &Solver<T>,
+unsafe fn call<'a, T: Precision>(
+    handle: &'a Handle,
     (count, b, x): (i64, *const T, *mut T),
-) -> Result<(Cow<'a, [T]>, &'a mut [T]), Error> {
-    let len = solver.order().saturating_mul(size("count", count)?);
+) -> Result<Call<'a, T>, Error> {
+    let (solver, count) = (handle.solver::<T>()?, size("count", count)?);
+    let len = solver.rows().saturating_mul(count);
     // SAFETY: the caller vouches for the length.
     let given = unsafe { input("b", b, len) }?;
     let overlaps = !x.is_null() && pointer::overlap(b, len, x, len);
     let b = if overlaps { Cow::Owned(memory::copied(given)?) } else { Cow::Borrowed(given) };
     // SAFETY: the caller vouches for the length, and no reference to b's memory remains if x shares it.
-    Ok((b, unsafe { output("x", x, len) }?))
+    Ok((solver, count, b, unsafe { output("x", x, len) }?))
 }
 
 /// # Safety
@@ -35,7 +38,7 @@ unsafe fn solve<T: Precision>(solver: *const Handle, arrays: (i64, *const T, *mu
         // SAFETY: the caller vouches for it.
         let handle = unsafe { Handle::shared(solver) }?;
         let (callback, data) = handle.progress;
-        let progress = |Progress { column, iteration, relative_residual }| {
+        let mut progress = |Progress { column, iteration, relative_residual }| {
             let verdict = callback.map_or(0, |callback| {
                 // SAFETY: the host registered this function for this data.
                 mode.as_host(|| unsafe {
@@ -44,11 +47,11 @@ unsafe fn solve<T: Precision>(solver: *const Handle, arrays: (i64, *const T, *mu
             });
             if verdict == 0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
-        let solved = handle.solver::<T>().and_then(|solver| {
-            // SAFETY: the caller vouches for them.
-            let (b, x) = unsafe { vectors(solver, arrays) }?;
-            solver.solve_with_progress(&b, x, progress)
-        });
+        // SAFETY: the caller vouches for the arrays.
+        let solved =
+            handle.agree(unsafe { call(handle, arrays) }).and_then(|(solver, count, b, x)| {
+                solver.solve(count, &b, x, callback.map(|_| &mut progress as _))
+            });
         let (answer, report) = match solved {
             Ok(report) => ((report.status, report.verdict()), Some(report)),
             Err(error) => ((error.status(), error.to_string()), error.into_report()),
@@ -58,21 +61,19 @@ unsafe fn solve<T: Precision>(solver: *const Handle, arrays: (i64, *const T, *mu
     })
 }
 
-type Application<T> = fn(&Solver<T>, &[T], &mut [T]) -> Result<(), Error>;
-
 /// # Safety
 /// The contract of every export.
 unsafe fn apply<T: Precision>(
     solver: *const Handle,
     arrays: (i64, *const T, *mut T),
-    application: Application<T>,
+    transposed: bool,
 ) -> c_int {
     answer(|| {
         // SAFETY: the caller vouches for it.
-        let solver = unsafe { Handle::shared(solver) }?.solver::<T>()?;
+        let handle = unsafe { Handle::shared(solver) }?;
         // SAFETY: the caller vouches for them.
-        let (b, x) = unsafe { vectors(solver, arrays) }?;
-        application(solver, &b, x)
+        let (solver, count, b, x) = handle.agree(unsafe { call(handle, arrays) })?;
+        solver.apply(transposed, count, &b, x)
     })
 }
 
@@ -110,7 +111,7 @@ pub unsafe extern "C" fn harrow_apply_d(
     x: *mut f64,
 ) -> c_int {
     // SAFETY: the contract of every export.
-    unsafe { apply(solver, (count, b, x), Solver::apply) }
+    unsafe { apply(solver, (count, b, x), false) }
 }
 
 /// As `harrow_apply_d`, in single precision.
@@ -122,7 +123,7 @@ pub unsafe extern "C" fn harrow_apply_s(
     x: *mut f32,
 ) -> c_int {
     // SAFETY: the contract of every export.
-    unsafe { apply(solver, (count, b, x), Solver::apply) }
+    unsafe { apply(solver, (count, b, x), false) }
 }
 
 /// As `harrow_apply_d`, with the transpose of M. Multigrid has one only if it is symmetric.
@@ -134,7 +135,7 @@ pub unsafe extern "C" fn harrow_apply_transposed_d(
     x: *mut f64,
 ) -> c_int {
     // SAFETY: the contract of every export.
-    unsafe { apply(solver, (count, b, x), Solver::apply_transposed) }
+    unsafe { apply(solver, (count, b, x), true) }
 }
 
 /// As `harrow_apply_transposed_d`, in single precision.
@@ -146,5 +147,5 @@ pub unsafe extern "C" fn harrow_apply_transposed_s(
     x: *mut f32,
 ) -> c_int {
     // SAFETY: the contract of every export.
-    unsafe { apply(solver, (count, b, x), Solver::apply_transposed) }
+    unsafe { apply(solver, (count, b, x), true) }
 }

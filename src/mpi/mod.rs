@@ -1,0 +1,25 @@
+//! Distributed solves. The supported interface is `harrow_mpi.h`: what is public here serves the
+//! `harrow` command, and may change.
+//!
+//! Every rank calls the same functions in the same order. A rank that fails just returns, and the
+//! others learn of it at their next exchange; `collective` says how.
+
+mod assemble;
+mod collective;
+mod column;
+#[allow(unsafe_code)]
+mod comm;
+mod coupled;
+mod fixed_rows;
+mod halo;
+mod method;
+mod multigrid;
+mod partition;
+mod share;
+mod solver;
+mod survey;
+mod system;
+
+pub use assemble::Rows;
+pub(crate) use comm::Comm;
+pub use solver::Solver;

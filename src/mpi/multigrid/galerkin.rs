@@ -1,0 +1,85 @@
+//! The distributed product PᵀAP.
+//!
+//! With the rows of P for its ghosts, a rank forms all that its rows of A add to the product. What
+//! falls in other ranks' coarse rows is then sent to them.
+
+use std::sync::Arc;
+
+use super::Grid;
+use crate::amg::parts::{Formed, Interpolation, Transfer};
+use crate::kernels::{Csr, Real, Sliced, Square, memory, transpose};
+use crate::mpi::collective::Outcome;
+use crate::mpi::comm::Comm;
+use crate::mpi::halo::Halo;
+use crate::mpi::partition::{Columns, Partition};
+use crate::mpi::share::{Share, entry, in_row, truncated, value_of};
+
+/// The column in which a row's rounding noise travels with it.
+const NOISE: u64 = u64::MAX;
+
+/// `halo` is that of the `fine` matrix, and `partition` says who is to own the columns of `p`.
+pub(super) fn galerkin<T: Real, S: Real>(
+    comm: &Arc<Comm>,
+    fine: &Grid<T>,
+    halo: &Halo,
+    p: Share<S>,
+    partition: Partition,
+) -> Outcome<(Transfer<S>, Grid<T>)> {
+    let ghost_rows = p.ghost_rows(comm, halo, fine.columns.own.start)?;
+    let p = p.renumbered(partition.ids(comm.rank), &ghost_rows)?;
+    let r = transpose(&p.matrix)?;
+    let Share { matrix: p, columns } = p.extended(&halo.ghosts, &ghost_rows)?;
+    let interpolation = Interpolation { p, r };
+    let coarse = summed(comm, &fine.formed.galerkin(&interpolation)?, &columns, partition)?;
+
+    let Interpolation { p, r } = interpolation;
+    let r = truncated(r, columns.own_count());
+    let p = Share { matrix: truncated(p, fine.columns.own_count()), columns };
+    let (block, border) = p.split(comm, &coarse.partition)?;
+    let restriction = border.transposed_around(&r)?;
+    drop(r);
+    let prolongation = border.around::<S>(Arc::new(Sliced::new(block.view(), 1.0)?), 1.0)?;
+    Ok((Transfer { prolongation, restriction }, coarse))
+}
+
+/// Adds up the ranks' `partial` products, whose rows and columns both have the given `ids`.
+fn summed<T: Real>(
+    comm: &Comm,
+    partial: &Formed<'_, T>,
+    ids: &Columns,
+    partition: Partition,
+) -> Outcome<Grid<T>> {
+    let (a, own) = (partial.a(), ids.own_count());
+    let of_row = |i: usize| {
+        let entries = a.row(i).entries().map(move |(j, value)| entry(ids.id(i), ids.id(j), value));
+        entries.chain([entry(ids.id(i), NOISE, partial.noise_in(i))])
+    };
+    let outgoing = memory::collect((own..a.rows()).flat_map(of_row))?;
+    let (mut arrived, _) =
+        comm.deliver(&outgoing, outgoing.iter().map(|e| partition.owner(e[0])))?;
+    drop(outgoing);
+    arrived.sort_unstable();
+    let mut noise = memory::collect((0..own).map(|i| partial.noise_in(i)))?;
+    for entry in arrived.iter().filter(|entry| entry[1] == NOISE) {
+        noise[ids.column(entry[0])] += value_of::<f64>(entry);
+    }
+    arrived.retain(|entry| entry[1] != NOISE);
+
+    let outside = a.columns()[..a.offsets()[own]].iter().filter(|&&j| j as usize >= own);
+    let used = outside.map(|&j| ids.id(j as usize)).chain(arrived.iter().map(|entry| entry[1]));
+    let columns = Columns::new(ids.own.clone(), used)?;
+    let new = memory::collect(ids.ids().map(|id| columns.column(id) as u32))?;
+    let (shape, new_places) = ((own, columns.len()), || memory::zeroed(columns.len()));
+    let sum = Csr::from_rows_with(shape, a.entry_count(), new_places, |places, i, out| {
+        let added = in_row(&arrived, ids.id(i));
+        out.reserve(a.row(i).len() + added.len())?;
+        out.extend(a.row(i).entries().map(|(j, value)| (new[j] as usize, value)));
+        if !added.is_empty() {
+            out.extend(added.iter().map(|entry| (columns.column(entry[1]), value_of(entry))));
+            out.merge(places);
+            out.retain(|_, value| value != T::ZERO);
+        }
+        Ok(())
+    })?;
+    Ok(Grid { formed: Formed::Coarse(Square::new(sum)?, noise), columns, partition })
+}

@@ -1,0 +1,134 @@
+//! A rank's rows of a distributed matrix, as a set-up handles them.
+
+use std::sync::Arc;
+
+use super::collective::Outcome;
+use super::comm::Comm;
+use super::coupled::{Border, Links};
+use super::halo::Halo;
+use super::partition::{Columns, Partition};
+use crate::kernels::{Csr, OutOfMemory, Real, Square, memory};
+
+/// An entry on its way to another rank: the ids of its row and column, and its value's bits.
+pub(super) type Entry = [u64; 3];
+
+pub(super) fn entry<W: Real>(row: u64, column: u64, value: W) -> Entry {
+    [row, column, value.to_f64().to_bits()]
+}
+
+pub(super) fn value_of<W: Real>(entry: &Entry) -> W {
+    W::from_f64(f64::from_bits(entry[2]))
+}
+
+/// The entries in one row of a list that is sorted by row.
+pub(super) fn in_row(entries: &[Entry], row: u64) -> &[Entry] {
+    let rest = &entries[entries.partition_point(|entry| entry[0] < row)..];
+    &rest[..rest.iter().take_while(|entry| entry[0] == row).count()]
+}
+
+/// Rows of a square matrix.
+pub(super) struct Matrix<T: Real> {
+    pub a: Square<'static, T>,
+    pub columns: Columns,
+    pub partition: Partition,
+}
+
+impl<T: Real> Matrix<T> {
+    /// The rank's diagonal block, and the rest of its rows.
+    pub fn split(self, comm: &Arc<Comm>) -> Outcome<(Square<'static, T>, Border<T>)> {
+        let diagonal = memory::copied(self.a.diagonal())?;
+        let share = Share { matrix: self.a.into_csr()?, columns: self.columns };
+        let (block, border) = share.split(comm, &self.partition)?;
+        Ok((Square::with_diagonal(block, diagonal), border))
+    }
+}
+
+/// Rows of a matrix of any shape.
+pub(super) struct Share<W> {
+    pub matrix: Csr<W>,
+    pub columns: Columns,
+}
+
+impl<W: Real> Share<W> {
+    /// The rows that belong to the ghosts of `halo`, sorted by row. Ours have ids from `first` on.
+    pub fn ghost_rows(&self, comm: &Comm, halo: &Halo, first: u64) -> Outcome<Vec<Entry>> {
+        let wanted = || {
+            halo.uses()
+                .flat_map(|(rank, i)| self.matrix.row(i).entries().map(move |e| (rank, i, e)))
+        };
+        let entries = wanted().map(|(_, i, (j, v))| entry(first + i as u64, self.columns.id(j), v));
+        Ok(comm.deliver(&memory::collect(entries)?, wanted().map(|(rank, ..)| rank))?.0)
+    }
+
+    /// The same rows, with the `own` columns first and with columns for `entries` too.
+    pub fn renumbered(self, own: std::ops::Range<u64>, entries: &[Entry]) -> Outcome<Self> {
+        let columns = Columns::new(own, self.columns.ids().chain(entries.iter().map(|e| e[1])))?;
+        let new = memory::collect(self.columns.ids().map(|id| columns.column(id) as u32))?;
+        let (offsets, mut indices, values) = self.matrix.into_arrays();
+        indices.iter_mut().for_each(|j| *j = new[*j as usize]);
+        Ok(Self { matrix: Csr::new(columns.len(), offsets, indices, values), columns })
+    }
+
+    /// Adds a row for each of `ghosts`, from `entries`, whose columns it has.
+    pub fn extended(self, ghosts: &[u64], entries: &[Entry]) -> Result<Self, OutOfMemory> {
+        let Self { matrix, columns } = self;
+        let (mut offsets, mut indices, mut values) = matrix.into_arrays();
+        memory::reserve_exact(&mut offsets, ghosts.len())?;
+        memory::reserve_exact(&mut indices, entries.len())?;
+        memory::reserve_exact(&mut values, entries.len())?;
+        for &ghost in ghosts {
+            let row = in_row(entries, ghost);
+            indices.extend(row.iter().map(|entry| columns.column(entry[1]) as u32));
+            values.extend(row.iter().map(value_of::<W>));
+            offsets.push(indices.len());
+        }
+        Ok(Self { matrix: Csr::new(columns.len(), offsets, indices, values), columns })
+    }
+
+    /// The entries in our own columns, which stay in their arrays, and the others. `partition` is
+    /// that of the columns.
+    pub fn split(self, comm: &Arc<Comm>, partition: &Partition) -> Outcome<(Csr<W>, Border<W>)> {
+        let own = self.columns.own_count();
+        let (mut offsets, mut indices, mut values) = self.matrix.into_arrays();
+        let (mut rows, mut ends, mut ids, mut taken) = (vec![], vec![0], vec![], vec![]);
+        // The entries from `run` on have still to move down to `kept`.
+        let (mut kept, mut run, mut start) = (0, 0, 0);
+        for (i, offset) in offsets[1..].iter_mut().enumerate() {
+            let end = *offset;
+            while let Some(k) = indices[start..end].iter().position(|&j| j as usize >= own) {
+                let k = start + k;
+                memory::push(&mut ids, self.columns.id(indices[k] as usize))?;
+                memory::push(&mut taken, values[k])?;
+                indices.copy_within(run..k, kept);
+                values.copy_within(run..k, kept);
+                (kept, run, start) = (kept + k - run, k + 1, k + 1);
+            }
+            if ends.last() != Some(&ids.len()) {
+                memory::push(&mut rows, i as u32)?;
+                memory::push(&mut ends, ids.len())?;
+            }
+            (*offset, start) = (kept + end - run, end);
+        }
+        if run > 0 {
+            indices.drain(kept..run);
+            values.drain(kept..run);
+        }
+
+        let used = Columns::new(0..0, ids.iter().copied())?;
+        let border_indices = memory::collect(ids.iter().map(|&id| used.column(id) as u32))?;
+        let matrix = Csr::new(used.len(), ends, border_indices, taken);
+        let halo = Halo::new(comm, partition, used.ghosts)?;
+        let links = Arc::new(Links { comm: comm.clone(), halo, rows });
+        Ok((Csr::new(own, offsets, indices, values), Border { links, matrix }))
+    }
+}
+
+/// The first `rows` rows.
+pub(super) fn truncated<W: Real>(matrix: Csr<W>, rows: usize) -> Csr<W> {
+    let cols = matrix.cols();
+    let (mut offsets, mut indices, mut values) = matrix.into_arrays();
+    offsets.truncate(rows + 1);
+    indices.truncate(offsets[rows]);
+    values.truncate(offsets[rows]);
+    Csr::new(cols, offsets, indices, values)
+}
