@@ -3,7 +3,8 @@
        DRIVER FILE [tol=1e-8] [rounds=1] [update=0] [the solver's own key=value words]
 
    Times are means over the rounds. With update=1, new values are given between set-up and solve.
-   Compile with -DWITH_MPI to divide the rows between ranks, and -DSINGLE for single precision. */
+   Compile with -DWITH_MPI to divide the rows between ranks, -DSINGLE for single precision, and
+   -DWIDE for 64-bit indices. */
 
 #include "driver.h"
 
@@ -13,6 +14,9 @@
 #include <string.h>
 
 static int rank = 0, ranks = 1;
+
+/* What this rank has sent since it was last cleared. */
+static struct traffic { double messages, bytes, reductions; } traffic;
 
 #ifdef WITH_MPI
 #include <mpi.h>
@@ -26,7 +30,26 @@ static void stop_ranks(void) { MPI_Finalize(); }
 static void sum_over_ranks(double *values, int count) {
     MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
 }
+static double most(double value) {
+    MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+    return value;
+}
+
+/* MPI's profiling interface puts these two in the way of the solver's calls. */
+int MPI_Isend(const void *from, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm,
+              MPI_Request *request) {
+    int size;
+    PMPI_Type_size(type, &size);
+    traffic.messages++, traffic.bytes += (double)count * size;
+    return PMPI_Isend(from, count, type, to, tag, comm, request);
+}
+int MPI_Allreduce(const void *from, void *to, int count, MPI_Datatype type, MPI_Op op,
+                  MPI_Comm comm) {
+    traffic.reductions++;
+    return PMPI_Allreduce(from, to, count, type, op, comm);
+}
 #else
+static double most(double value) { return value; }
 static void start_ranks(void) {}
 static void stop_ranks(void) {}
 static void sum_over_ranks(double *values, int count) { (void)values, (void)count; }
@@ -55,7 +78,7 @@ static double process_status(const char *key) {
     fail("/proc/self/status has no %s", key);
 }
 
-static double megabytes(const char *key) { return total(process_status(key)) * 1024e-6; }
+static double megabytes(const char *key) { return process_status(key) * 1024e-6; }
 
 static void forget_peak_memory(void) {
     FILE *file = fopen("/proc/self/clear_refs", "w");
@@ -115,6 +138,7 @@ int main(int argc, char **argv) {
     const double threads_before = process_status("Threads:");
     forget_peak_memory();
     const double memory_before = megabytes("VmRSS:");
+    struct traffic in_solve = {0, 0, 0};
 
     double setup = 0, update = 0, solve = 0;
     int iterations = 0;
@@ -131,10 +155,14 @@ int main(int argc, char **argv) {
             update += (time_together() - start) / request.rounds;
         }
         start = time_together();
+        traffic = (struct traffic){0, 0, 0};
         iterations = solver_solve(&a, x);
+        in_solve = traffic;
         solve += (time_together() - start) / request.rounds;
     }
-    const double peak = megabytes("VmHWM:");
+    const double own_peak = megabytes("VmHWM:"), peak = total(own_peak);
+    const double growth = total(own_peak - memory_before), fullest = most(own_peak - memory_before);
+    const double messages = most(in_solve.messages), bytes = most(in_solve.bytes);
     const double threads_started = process_status("Threads:") - threads_before;
     solver_free();
 
@@ -144,9 +172,11 @@ int main(int argc, char **argv) {
     if (rank == 0)
         printf("{\"seconds\": %.6g, \"setup\": %.6g, \"solve\": %.6g, \"update\": %.6g, "
                "\"iterations\": %d, \"residual\": %.3e, \"megabytes\": %.2f, "
-               "\"process_megabytes\": %.2f, \"threads_started\": %.0f, \"order\": %d}\n",
-               setup + solve, setup, solve, update, iterations, residual, peak - memory_before,
-               peak, threads_started, a.order);
+               "\"process_megabytes\": %.2f, \"threads_started\": %.0f, \"order\": %d, "
+               "\"fullest_megabytes\": %.2f, \"messages\": %.0f, \"bytes_sent\": %.0f, "
+               "\"reductions\": %.0f}\n",
+               setup + solve, setup, solve, update, iterations, residual, growth, peak,
+               threads_started, a.order, fullest, messages, bytes, in_solve.reductions);
     stop_ranks();
     return 0;
 }

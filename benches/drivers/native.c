@@ -4,7 +4,11 @@
 #include <stdlib.h>
 
 #include "driver.h"
+#ifdef WITH_MPI
+#include "harrow_mpi.h"
+#else
 #include "harrow.h"
+#endif
 
 #ifdef SINGLE
 #define TYPED(name) name##_s
@@ -23,11 +27,23 @@ static void check(int status) {
 void solver_setup(const struct problem *a, double tolerance, const char *options) {
     char words[1100];
     snprintf(words, sizeof words, "tol=%g max_iterations=%d%s", tolerance, MAX_ITERATIONS, options);
+#ifdef WITH_MPI
+    check(harrow_mpi_create(&solver, MPI_COMM_WORLD, words));
+    solver_update(a);
+#else
     check(harrow_create(&solver, words));
     check(TYPED(harrow_setup)(solver, CSR(a)));
+#endif
 }
 
-void solver_update(const struct problem *a) { check(TYPED(harrow_update)(solver, CSR(a))); }
+void solver_update(const struct problem *a) {
+#ifdef WITH_MPI
+    check(TYPED(harrow_mpi_setup)(solver, HARROW_CSR, a->order, 0, a->rows, a->offsets[a->rows],
+                                  a->offsets, a->columns, a->values));
+#else
+    check(TYPED(harrow_update)(solver, CSR(a)));
+#endif
+}
 
 int solver_solve(const struct problem *a, real *x) {
     double iterations;

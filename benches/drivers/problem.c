@@ -34,26 +34,23 @@ static void read_exactly(FILE *file, void *items, size_t size, size_t count) {
     if (fread(items, size, count, file) != count) fail("the problem file is cut off");
 }
 
-static int *read_integers(FILE *file, long place, size_t count) {
-    int *integers = allocate(count, sizeof *integers);
-    fseek(file, place, SEEK_SET);
-    read_exactly(file, integers, sizeof *integers, count);
-    return integers;
-}
-
 /* In small pieces: freeing a large buffer would change how malloc treats the solver. */
-static real *read_reals(FILE *file, long place, size_t count) {
-    enum { PIECE = 4096 };
-    real *reals = allocate(count, sizeof *reals);
-    fseek(file, place, SEEK_SET);
-    for (size_t done = 0; done < count; done += PIECE) {
-        double piece[PIECE];
-        size_t length = count - done < PIECE ? count - done : PIECE;
-        read_exactly(file, piece, sizeof *piece, length);
-        for (size_t i = 0; i < length; i++) reals[done + i] = piece[i];
+#define DEFINE_READER(name, type, type_in_file)                                \
+    static type *name(FILE *file, long place, size_t count) {                  \
+        enum { PIECE = 4096 };                                                 \
+        type *items = allocate(count, sizeof *items);                          \
+        fseek(file, place, SEEK_SET);                                          \
+        for (size_t done = 0; done < count; done += PIECE) {                   \
+            type_in_file piece[PIECE];                                         \
+            size_t length = count - done < PIECE ? count - done : PIECE;       \
+            read_exactly(file, piece, sizeof *piece, length);                  \
+            for (size_t i = 0; i < length; i++) items[done + i] = piece[i];    \
+        }                                                                      \
+        return items;                                                          \
     }
-    return reals;
-}
+
+DEFINE_READER(read_integers, integer, int)
+DEFINE_READER(read_reals, real, double)
 
 struct problem load_problem(const char *path, int part, int parts) {
     FILE *file = fopen(path, "rb");

@@ -3,6 +3,7 @@
 #define PROBLEM_H
 
 #include <stddef.h>
+#include <stdint.h>
 
 #ifdef SINGLE
 typedef float real;
@@ -10,10 +11,16 @@ typedef float real;
 typedef double real;
 #endif
 
+#ifdef WIDE
+typedef int64_t integer;
+#else
+typedef int integer;
+#endif
+
 /* The rows from `first` to `first + rows - 1`, with offsets from 0 and global columns from 0. */
 struct problem {
     int order, symmetric, first, rows;
-    int *offsets, *columns;
+    integer *offsets, *columns;
     real *values, *rhs;
 };
 

@@ -72,13 +72,22 @@ class Launcher:
         command += [f"HARROW_NUM_THREADS={solver.threads}", f"OMP_NUM_THREADS={solver.threads}"]
         if solver == WORK_UNIT:
             command += ["OMP_PROC_BIND=true"]
-        elif self.library and solver.driver != "hypre":
+        elif self.library and not solver.ranks:
             command += [f"LD_PRELOAD={self.library.resolve()}"]
         if self.verbose:
             command += ["BENCH_VERBOSE=1"]
         if solver.ranks:
             as_root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
             mpirun = ["mpirun", *as_root, "--mca", "btl", "self,vader", "-n", str(solver.ranks)]
+            if solver.ranks > len(os.sched_getaffinity(0)):
+                mpirun += [
+                    "--oversubscribe",
+                    "--bind-to",
+                    "none",
+                    "--mca",
+                    "mpi_yield_when_idle",
+                    "1",
+                ]
             command = mpirun + command
         command += [str(self.drivers / solver.driver), str(self._file(problem, "binary"))]
         return command + solver.options.split() + tuning.split()
