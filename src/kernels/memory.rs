@@ -1,7 +1,9 @@
 //! Fallible allocation. Whatever grows with the problem is allocated through here.
 
-use std::alloc::{self, Layout};
+use std::alloc::{self, GlobalAlloc, Layout, System};
+use std::hint::black_box;
 use std::mem::ManuallyDrop;
+use std::ptr::NonNull;
 
 /// An allocation failed, or its size cannot be represented.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -31,6 +33,19 @@ zeroable!((), bool, u8, u16, u32, u64, usize, i16, i32, i64, f32, f64);
 // SAFETY: an array has no bytes but its elements'.
 unsafe impl<T: Zeroable, const N: usize> Zeroable for [T; N] {}
 
+/// Runs `allocate` only if some of the heap can be held back from it. Handles, messages and reports
+/// abort the process when they cannot be allocated, so a vector must never take the last of it.
+fn leaving_headroom<R>(allocate: impl FnOnce() -> Option<R>) -> Option<R> {
+    const HEADROOM: Layout = Layout::new::<[u8; 16 << 10]>();
+    // SAFETY: the size is not zero, and the block is freed with its own layout.
+    unsafe {
+        let held = NonNull::new(black_box(System.alloc(HEADROOM)))?;
+        let result = allocate();
+        System.dealloc(held.as_ptr(), HEADROOM);
+        result
+    }
+}
+
 /// An empty vector with room for `capacity` elements.
 pub(crate) fn with_capacity<T>(capacity: usize) -> Result<Vec<T>, OutOfMemory> {
     let mut vector = Vec::new();
@@ -42,13 +57,11 @@ pub(crate) fn with_capacity<T>(capacity: usize) -> Result<Vec<T>, OutOfMemory> {
 pub(crate) fn zeroed<T: Zeroable>(len: usize) -> Result<Vec<T>, OutOfMemory> {
     let layout = Layout::array::<T>(len).map_err(|_| OutOfMemory::of::<T>(len))?;
     let start = match layout.size() {
-        0 => std::ptr::dangling_mut(),
+        0 => Some(NonNull::dangling()),
         // SAFETY: the size is not zero.
-        _ => unsafe { alloc::alloc_zeroed(layout) }.cast::<T>(),
+        _ => leaving_headroom(|| NonNull::new(unsafe { alloc::alloc_zeroed(layout) }.cast::<T>())),
     };
-    if start.is_null() {
-        return Err(OutOfMemory::of::<T>(len));
-    }
+    let start = start.ok_or(OutOfMemory::of::<T>(len))?.as_ptr();
     // SAFETY: the global allocator gave this layout, and zero bytes are valid values.
     let vector = unsafe { Vec::from_raw_parts(start, len, len) };
     advise_huge_pages(&vector);
@@ -99,7 +112,10 @@ pub(crate) fn reserve<T>(vector: &mut Vec<T>, additional: usize) -> Result<(), O
 /// Makes room for `additional` more elements and no more.
 pub(crate) fn reserve_exact<T>(vector: &mut Vec<T>, additional: usize) -> Result<(), OutOfMemory> {
     let total = vector.len().saturating_add(additional);
-    vector.try_reserve_exact(additional).map_err(|_| OutOfMemory::of::<T>(total))?;
+    if total > vector.capacity() {
+        let grown = leaving_headroom(|| vector.try_reserve_exact(additional).ok());
+        grown.ok_or(OutOfMemory::of::<T>(total))?;
+    }
     advise_huge_pages(vector);
     Ok(())
 }
