@@ -16,7 +16,7 @@ const GROUPS: usize = 64;
 
 pub(super) struct Bands {
     rows: usize,
-    extents: [(usize, usize); GROUPS],
+    extents: [(u32, u32); GROUPS],
 }
 
 /// The least and greatest column in `rows`, or a huge number and zero if there is none.
@@ -33,7 +33,8 @@ impl Bands {
             ([(0, 0); GROUPS], Self { rows: a.rows(), extents: [(0, 0); _] });
         let Ok(()) =
             try_for_each_task(extents.iter_mut().enumerate(), a.entry_count(), |(g, extent)| {
-                *extent = extent_of(a, bands.group(g));
+                let (least, greatest) = extent_of(a, bands.group(g));
+                *extent = (least as u32, greatest as u32);
                 Ok::<_, Infallible>(())
             });
         Self { extents, ..bands }
@@ -51,6 +52,7 @@ impl Bands {
     /// Ranges that hold all rows with an entry in `band`, and whether each has entries nowhere else.
     pub fn rows_in(&self, band: Range<usize>) -> impl Iterator<Item = (Range<usize>, bool)> {
         self.extents.iter().enumerate().filter_map(move |(g, &(least, greatest))| {
+            let (least, greatest) = (least as usize, greatest as usize);
             let is_inside = band.contains(&least) && band.contains(&greatest);
             (greatest >= band.start && least < band.end).then(|| (self.group(g), is_inside))
         })
