@@ -127,23 +127,43 @@ struct Roster {
 }
 
 impl Roster {
+    /// A pool of rayon's starts all its threads or none, so each worker gets a pool of its own.
     fn hire(&mut self, crew: &'static Crew, wanted: usize) {
-        let hired = self.workers.len();
-        if hired >= wanted || self.refused {
-            return;
-        }
-        let builder = rayon::ThreadPoolBuilder::new()
-            .num_threads(wanted - hired)
-            .thread_name(move |index| format!("harrow-{}", hired + 1 + index));
-        match with_signals_blocked(|| builder.build()) {
-            Ok(pool) => {
-                self.workers.extend(pool.broadcast(|_| thread::current()));
-                pool.spawn_broadcast(move |worker| crew.serve(hired + 1 + worker.index()));
-                self.pools.push(pool);
+        const STACK_BYTES: usize = 2 << 20;
+        while self.workers.len() < wanted && !self.refused {
+            let index = self.workers.len() + 1;
+            let builder = rayon::ThreadPoolBuilder::new()
+                .num_threads(1)
+                .stack_size(STACK_BYTES)
+                .thread_name(move |_| format!("harrow-{index}"));
+            // A new thread aborts the process if its stack fits and its first allocations do not.
+            match has_room(2 * STACK_BYTES).then(|| with_signals_blocked(|| builder.build())) {
+                Some(Ok(pool)) => {
+                    self.workers.extend(pool.broadcast(|_| thread::current()));
+                    pool.spawn_broadcast(move |_| crew.serve(index));
+                    self.pools.push(pool);
+                }
+                _ => self.refused = true,
             }
-            Err(_) => self.refused = true,
         }
     }
+}
+
+/// Whether the system would map this many more bytes.
+#[cfg(unix)]
+fn has_room(bytes: usize) -> bool {
+    use libc::{MAP_ANONYMOUS, MAP_FAILED, MAP_PRIVATE, PROT_WRITE, mmap, munmap};
+    // SAFETY: the mapping is new, and is removed untouched.
+    unsafe {
+        let start =
+            mmap(std::ptr::null_mut(), bytes, PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        start != MAP_FAILED && munmap(start, bytes) == 0
+    }
+}
+
+#[cfg(not(unix))]
+fn has_room(_: usize) -> bool {
+    true
 }
 
 /// New threads inherit the mask, which keeps the host's signals on the host's own threads.
