@@ -30,13 +30,16 @@ pub(super) fn by_rows(header: &Header, entries: &[Entry]) -> Result<Matrix, Caus
 fn sort_and_merge(matrix: &mut Matrix, header: &Header) -> Result<(), Cause> {
     let Matrix { offsets, columns, values } = matrix;
     let (mut row, mut start, mut kept) = (Vec::new(), 0, 0);
-    for end in &mut offsets[1..] {
+    for (i, end) in offsets[1..].iter_mut().enumerate() {
         row.clear();
         memory::reserve(&mut row, *end - start)?;
         row.extend((start..*end).map(|at| (columns[at], at, values[at])));
         row.sort_unstable_by_key(|&(column, at, _)| (column, at));
         for same in row.chunk_by(|a, b| a.0 == b.0) {
             let value = same[1..].iter().fold(same[0].2, |sum, next| header.combine(sum, next.2));
+            if !value.is_finite() {
+                return Err(Cause::SumOverflows(i + 1, same[0].0 as usize + 1));
+            }
             (columns[kept], values[kept]) = (same[0].0, value);
             kept += 1;
         }

@@ -64,6 +64,8 @@ pub(super) enum Cause {
     CutOff { found: usize, claimed: usize },
     #[error("there are more entries than the {0} that the size line claims")]
     TooManyEntries(usize),
+    #[error("the repeated entries of row {0}, column {1} add up to more than a double can hold")]
+    SumOverflows(usize, usize),
     #[error("the vector has {found} rows, but {needed} are needed")]
     WrongLength { found: usize, needed: usize },
     #[error("the {0} is missing; is the file cut off?")]

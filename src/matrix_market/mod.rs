@@ -87,7 +87,11 @@ pub fn read_columns(mut source: impl Read, rows: usize) -> Result<Vec<f64>, Erro
             let sum = &mut values[entry.column as usize * header.rows + entry.row as usize];
             *sum = header.combine(*sum, entry.value);
         });
-        Ok(values)
+        scanner.forget_line();
+        match values.iter().position(|sum| !sum.is_finite()) {
+            Some(at) => Err(Cause::SumOverflows(at % header.rows + 1, at / header.rows + 1)),
+            None => Ok(values),
+        }
     })
 }
 

@@ -167,6 +167,17 @@ fn vectors_come_in_every_form() {
 }
 
 #[test]
+fn repeated_entries_may_not_add_up_to_infinity() {
+    let file = &b"%%MatrixMarket matrix coordinate real general\n2 2 2\n2 1 1e308\n2 1 1e308\n"[..];
+    for error in [read_matrix(file).unwrap_err(), read_columns(file, 2).unwrap_err()] {
+        assert!(
+            error.to_string().starts_with("the repeated entries of row 2, column 1"),
+            "{error}"
+        );
+    }
+}
+
+#[test]
 fn written_columns_read_back_exactly() {
     let mut values = Random::new(1).vector::<f64>(96);
     values.extend([f64::MAX, f64::MIN_POSITIVE, 5e-324, 0.0]);
