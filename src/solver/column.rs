@@ -164,11 +164,13 @@ impl Goal {
             Stop::Converged | Stop::Rounding => {
                 return self.verdict_on_solution(residual, projects_b);
             }
+            Stop::Cancelled => Status::Cancelled,
+            Stop::NotFinite => return (Status::NotFinite, "the iteration overflowed".into()),
+            // A fixed row's own unknown can overflow, however the iteration went.
+            _ if !residual.is_finite() => return self.verdict_on_solution(residual, projects_b),
             Stop::IterationLimit => Status::IterationLimit,
             Stop::Stagnated | Stop::Diverged => Status::Stagnated,
-            Stop::Cancelled => Status::Cancelled,
             Stop::Breakdown(_) => Status::Breakdown,
-            Stop::NotFinite => return (Status::NotFinite, "the iteration overflowed".into()),
         };
         (status, stop.to_string())
     }
