@@ -1,7 +1,7 @@
 //! The caller's matrix, borrowed as it is.
 
 use super::{Error, Status};
-use crate::kernels::Real;
+use crate::kernels::{MAX_DIMENSION, Real};
 use crate::sparse::{Arrays, Assembled, Indices, Layout, Policy, assemble};
 
 mod sealed {
@@ -107,6 +107,14 @@ impl<'a, T: Real> Matrix<'a, T> {
     pub(crate) fn assemble(&self) -> Result<Assembled<'_, T>, Error> {
         if self.order() == 0 {
             return Err(Status::BadMatrix.because("the order is 0, and must be at least 1"));
+        }
+        // Coordinates can claim an order whose rows would take gigabytes, and hold nothing.
+        const ALWAYS_AFFORDABLE: usize = 1 << 20;
+        let (order, entries) = (self.order(), self.arrays.values.len());
+        let is_hollow = (ALWAYS_AFFORDABLE.max(2 * entries) + 1..=MAX_DIMENSION).contains(&order);
+        if self.arrays.layout == Layout::Coordinate && is_hollow {
+            let cause = format!("the order {order} is far more than {entries} entries can fill");
+            return Err(Status::BadMatrix.because(cause));
         }
         let policy =
             Policy { drop_out_of_range: false, sum_duplicates: true, mirror: self.triangle };
