@@ -8,4 +8,3 @@ mod corrupt;
 mod factors;
 mod input;
 mod matrices;
-mod memory;

@@ -62,7 +62,7 @@ fn nothing_or_little_to_coarsen() {
     }
     // Multigrid alone needs more than the default limit of 2n iterations here.
     solves_with(&Matrix::poisson(&[2]), &[1.0, 3.0], control(), &METHODS[1..]);
-    solves(&Matrix::poisson(&[27_000]).map(|i, j, value| value + 24.0 * f64::from(i == j)));
+    solves(&Matrix::poisson(&[27_000]).shifted(24.0));
     solves(&Matrix((0..60_000).map(|i| vec![(i, 2.0), (i ^ 1, -1.0)]).collect()));
 }
 
@@ -122,7 +122,7 @@ fn dirichlet_rows_left_in_the_matrix() {
 
 #[test]
 fn a_dense_row_and_column() {
-    let mut a = Matrix::poisson(&[300, 300]).map(|i, j, value| value + f64::from(i == j));
+    let mut a = Matrix::poisson(&[300, 300]).shifted(1.0);
     let n = a.order();
     a.0.iter_mut().for_each(|row| row.push((n, -0.5)));
     a.0.push([(n, n as f64)].into_iter().chain((0..n).map(|j| (j, -0.5))).collect());
@@ -173,7 +173,7 @@ fn the_limit_leaves_the_best_solution_and_its_true_residual() {
 
 #[test]
 fn the_wrong_method_never_succeeds_falsely() {
-    let indefinite = Matrix::poisson(&[16, 16]).map(|i, j, value| value - f64::from(i == j));
+    let indefinite = Matrix::poisson(&[16, 16]).shifted(-1.0);
     for a in [indefinite, Matrix::convection(&[16, 16])] {
         let (b, handle) = (a.rhs(), Handle::new(&a, control()));
         for choice in METHODS {

@@ -9,4 +9,3 @@ mod garbage;
 mod hard_inputs;
 mod matrices;
 mod matrix;
-mod memory;

@@ -46,6 +46,10 @@ impl Matrix {
         self
     }
 
+    pub fn shifted(self, shift: f64) -> Self {
+        self.map(|i, j, value| if i == j { value + shift } else { value })
+    }
+
     /// The block diagonal matrix of the two.
     pub fn beside(mut self, other: &Self) -> Self {
         let shift = self.order();

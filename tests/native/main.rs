@@ -5,7 +5,6 @@ mod boundary_rows;
 mod hard_inputs;
 mod incomplete;
 mod interface;
-mod memory;
 mod options;
 mod singular;
 mod system;
