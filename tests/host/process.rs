@@ -44,10 +44,14 @@ fn field(status: &str, name: &str) -> String {
     status.lines().find_map(|line| line.strip_prefix(name)).unwrap().trim().into()
 }
 
-/// A size in /proc/self/status, such as "VmRSS:".
+/// A line of /proc/self/status.
+pub fn status(name: &str) -> String {
+    field(&fs::read_to_string("/proc/self/status").unwrap(), name)
+}
+
+/// A size in that file, such as "VmRSS:".
 pub fn kilobytes(name: &str) -> usize {
-    let status = fs::read_to_string("/proc/self/status").unwrap();
-    field(&status, name).trim_end_matches(" kB").parse().unwrap()
+    status(name).trim_end_matches(" kB").parse().unwrap()
 }
 
 /// The mask of blocked signals of each of the library's threads.

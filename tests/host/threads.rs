@@ -9,7 +9,7 @@ use crate::client::{METHODS, SolveControl};
 use crate::matrix::Matrix;
 use crate::native::{Real, SUCCESS};
 use crate::problem::Problem;
-use crate::process::{alone, passes_in_a_child, workers};
+use crate::process::{alone, passes_in_a_child, status, workers};
 use crate::reverse::{Client, ROUTINES};
 
 fn print_digest(name: &str, x: &[f64]) {
@@ -59,7 +59,9 @@ fn thread_count_and_instruction_set_change_no_bit() {
 fn the_environment_sets_the_count_and_workers_take_no_signal() {
     for (ours, openmp, threads) in [("2", "3", 2), ("", "3,1", 3), ("0", "1", 1), ("-x", " 2", 2)] {
         let output = alone(&[("HARROW_NUM_THREADS", ours), ("OMP_NUM_THREADS", openmp)], || {
+            let handled = status("SigCgt:");
             Problem::new(Matrix::poisson(&[150, 150])).native("");
+            assert_eq!(status("SigCgt:"), handled);
             let signals = [libc::SIGINT, libc::SIGALRM, libc::SIGUSR1, libc::SIGCHLD];
             assert!(workers().iter().all(|mask| signals.iter().all(|s| mask >> (s - 1) & 1 == 1)));
             println!("threads: {}.", workers().len() + 1);
