@@ -113,3 +113,17 @@ fn a_small_stack_is_enough() {
         thread::Builder::new().stack_size(128 << 10).spawn(solves).unwrap().join().unwrap();
     });
 }
+
+#[test]
+fn a_job_in_the_hosts_own_rayon_pool_is_not_run_inside_a_call() {
+    alone(&[], || {
+        let p = Problem::new(Matrix::poisson(&[150, 150]));
+        let (has_returned, was_early) = (AtomicBool::new(false), AtomicBool::new(false));
+        rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().scope(|scope| {
+            scope.spawn(|_| was_early.store(!has_returned.load(Relaxed), Relaxed));
+            p.native("threads=4");
+            has_returned.store(true, Relaxed);
+        });
+        assert!(!was_early.into_inner() && !workers().is_empty());
+    });
+}

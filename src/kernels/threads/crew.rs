@@ -11,6 +11,7 @@ use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU64};
 use std::sync::{Mutex, TryLockError};
 use std::thread::{self, Thread};
 
+use super::roster::Roster;
 use crate::kernels::float_mode::DefaultFloatMode;
 
 type Job<'a> = &'a (dyn Fn(usize) + Sync);
@@ -33,7 +34,7 @@ pub(in crate::kernels) fn together(threads: usize, job: Job<'_>) {
         Err(TryLockError::Poisoned(roster)) => roster.into_inner(),
         Err(TryLockError::WouldBlock) => return job(0),
     };
-    roster.hire(crew, threads - 1);
+    roster.hire(threads - 1, |index| crew.serve(index));
     // SAFETY: the roster's lock excludes other callers, and the gate is shut and empty. The job
     // outlives its use, because we wait below until every worker has left.
     unsafe { *crew.job.get() = std::mem::transmute::<Job<'_>, Job<'static>>(job) };
@@ -116,73 +117,6 @@ impl Crew {
             }
         }
     }
-}
-
-#[derive(Default)]
-struct Roster {
-    workers: Vec<Thread>,
-    pools: Vec<rayon::ThreadPool>,
-    /// The system would not start a thread. We go on with those we have and do not ask again.
-    refused: bool,
-}
-
-impl Roster {
-    /// A pool of rayon's starts all its threads or none, so each worker gets a pool of its own.
-    fn hire(&mut self, crew: &'static Crew, wanted: usize) {
-        const STACK_BYTES: usize = 2 << 20;
-        while self.workers.len() < wanted && !self.refused {
-            let index = self.workers.len() + 1;
-            let builder = rayon::ThreadPoolBuilder::new()
-                .num_threads(1)
-                .stack_size(STACK_BYTES)
-                .thread_name(move |_| format!("harrow-{index}"));
-            // A new thread aborts the process if its stack fits and its first allocations do not.
-            match has_room(2 * STACK_BYTES).then(|| with_signals_blocked(|| builder.build())) {
-                Some(Ok(pool)) => {
-                    self.workers.extend(pool.broadcast(|_| thread::current()));
-                    pool.spawn_broadcast(move |_| crew.serve(index));
-                    self.pools.push(pool);
-                }
-                _ => self.refused = true,
-            }
-        }
-    }
-}
-
-/// Whether the system would map this many more bytes.
-#[cfg(unix)]
-fn has_room(bytes: usize) -> bool {
-    use libc::{MAP_ANONYMOUS, MAP_FAILED, MAP_PRIVATE, PROT_WRITE, mmap, munmap};
-    // SAFETY: the mapping is new, and is removed untouched.
-    unsafe {
-        let start =
-            mmap(std::ptr::null_mut(), bytes, PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-        start != MAP_FAILED && munmap(start, bytes) == 0
-    }
-}
-
-#[cfg(not(unix))]
-fn has_room(_: usize) -> bool {
-    true
-}
-
-/// New threads inherit the mask, which keeps the host's signals on the host's own threads.
-#[cfg(unix)]
-fn with_signals_blocked<R>(start: impl FnOnce() -> R) -> R {
-    // SAFETY: the sets are plain data that these calls fill, and the mask is put back.
-    unsafe {
-        let (mut blocked, mut before) = (std::mem::zeroed(), std::mem::zeroed());
-        libc::sigfillset(&mut blocked);
-        libc::pthread_sigmask(libc::SIG_SETMASK, &blocked, &mut before);
-        let started = start();
-        libc::pthread_sigmask(libc::SIG_SETMASK, &before, std::ptr::null_mut());
-        started
-    }
-}
-
-#[cfg(not(unix))]
-fn with_signals_blocked<R>(start: impl FnOnce() -> R) -> R {
-    start()
 }
 
 /// Waiting for another thread: spin briefly, then offer the core to whoever else needs it.

@@ -5,6 +5,7 @@
 
 mod crew;
 mod parts;
+mod roster;
 
 use std::cell::Cell;
 use std::sync::OnceLock;
