@@ -49,8 +49,10 @@ deps: ## install the Debian packages that the tests need
 test: ## run all the tests
 	$(CARGO) test --locked
 
-test-valgrind: ## run the C, C++ and Fortran programs under valgrind
+test-valgrind: ## run the C, C++ and Fortran programs, and seeded bad input, under valgrind
 	VALGRIND=1 $(CARGO) test --locked --test capi programs
+	CASES=500 $(CARGO) test --locked --test host seeded \
+	    --config 'target."cfg(all())".runner="valgrind --quiet --error-exitcode=99"'
 
 test-matrices: test-matrices-mi20 ## solve each Matrix Market file in MATRICES=folder
 
