@@ -95,6 +95,13 @@ where
         }
     }
 
+    /// Where the entries are.
+    pub fn pattern(&self) -> View<'_, ()> {
+        const UNITS: &[(); usize::MAX] = &[(); _];
+        let values = &UNITS[..self.columns.len()];
+        View { cols: self.cols, offsets: &self.offsets, columns: &self.columns, values }
+    }
+
     #[inline(always)]
     pub fn rows(&self) -> usize {
         self.offsets.len() - 1

@@ -5,11 +5,16 @@ use std::sync::Arc;
 use super::bands::Bands;
 use super::memory::{self, Zeroable};
 use super::threads::try_for_each_task;
-use super::{Action, Csr, Operator, OutOfMemory, Real};
+use super::{Action, Csr, Operator, OutOfMemory, Real, View};
 
 /// Aᵀ, with sorted rows.
 pub(crate) fn transpose<T: Zeroable + Send + Sync>(a: &Csr<T>) -> Result<Csr<T>, OutOfMemory> {
-    let a = a.view();
+    transpose_view(a.view())
+}
+
+pub(crate) fn transpose_view<T: Zeroable + Send + Sync>(
+    a: View<'_, T>,
+) -> Result<Csr<T>, OutOfMemory> {
     let (work, cols, bands, width) = (a.entry_count(), a.cols(), Bands::new(a), Bands::width(a));
     let groups_in = |first: usize| bands.rows_in(first..first + width).map(|(rows, _)| rows);
 

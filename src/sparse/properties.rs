@@ -1,7 +1,7 @@
 //! What one pass over a matrix tells about the methods that suit it.
 
 use super::Square;
-use crate::kernels::Real;
+use crate::kernels::{Real, View};
 
 /// Differences up to this many roundings of a row's entries count as none.
 const ROUNDINGS: f64 = 32.0;
@@ -70,8 +70,7 @@ impl Tally {
             sum += value;
             magnitude += value.abs();
             same_sign += usize::from(sign * value > 0.0);
-            let place = scramble((i.min(j) as u64) << 32 | i.max(j) as u64);
-            let side = i.cmp(&j) as i64 as u64;
+            let (place, side) = place_and_side(i, j);
             pattern_hash = pattern_hash.wrapping_add(side.wrapping_mul(place));
             value_hash =
                 value_hash.wrapping_add(side.wrapping_mul(scramble(place ^ value.to_bits())));
@@ -95,6 +94,12 @@ impl Tally {
     }
 }
 
+/// A hash that an entry shares with its mirror, and a sign that it does not.
+#[inline(always)]
+fn place_and_side(i: usize, j: usize) -> (u64, u64) {
+    (scramble((i.min(j) as u64) << 32 | i.max(j) as u64), i.cmp(&j) as i64 as u64)
+}
+
 /// Both halves of a wide product, so that each bit of the input reaches all of the result.
 #[inline(always)]
 fn scramble(bits: u64) -> u64 {
@@ -114,6 +119,22 @@ pub(crate) fn properties<T: Real>(a: &Square<'_, T>) -> Properties {
         |i: usize| a.row(i).entries().any(|(j, value)| !has_mirror(a, i, j, value)).then_some(());
     let symmetric = tally.value_hash == 0 || a.row_parts().find_first(unmatched).is_none();
     Properties { symmetric_pattern: tally.pattern_hash == 0, symmetric, ..tally.counts }
+}
+
+/// Whether a square graph is its own transpose. Its rows may be in any order.
+pub(crate) fn has_symmetric_pattern(a: View<'_, ()>) -> bool {
+    const SAMPLES: usize = 64;
+    let is_mirrored =
+        |i: usize| a.row(i).indices().take(SAMPLES).all(|j| a.row(j).columns.contains(&(i as u32)));
+    let hash = |rows: std::ops::Range<usize>, ()| {
+        let add_row = |sum: u64, i| {
+            let terms = a.row(i).indices().map(|j| place_and_side(i, j));
+            terms.fold(sum, |sum, (place, side)| sum.wrapping_add(side.wrapping_mul(place)))
+        };
+        rows.fold(0, add_row)
+    };
+    (0..a.rows()).step_by(a.rows() / SAMPLES + 1).all(is_mirrored)
+        && a.row_parts().reduce((), 0, u64::wrapping_add, hash) == 0
 }
 
 /// Whether a matrix with sorted rows equals its transpose to the last bit.
@@ -179,6 +200,16 @@ mod tests {
             is_exactly_symmetric(&square::<f64>(&sum))
                 && properties(&square::<f64>(&sum)).symmetric
         );
+    }
+
+    #[test]
+    fn one_entry_without_a_mirror_makes_a_pattern_unsymmetric() {
+        let band = |i: usize, j: usize| f64::from(i.abs_diff(j) <= 1);
+        let mut a: Vec<Vec<f64>> =
+            (0..300).map(|i| (0..300).map(|j| band(i, j)).collect()).collect();
+        assert!(has_symmetric_pattern(square::<f64>(&a).pattern()));
+        a[101][7] = 1.0;
+        assert!(!has_symmetric_pattern(square::<f64>(&a).pattern()));
     }
 
     #[test]

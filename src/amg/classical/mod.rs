@@ -1,5 +1,6 @@
 //! Classical coarsening: K. Stüben, "An introduction to algebraic multigrid" (2001), section 7.
 
+mod graph;
 mod interpolation;
 mod second_pass;
 mod splitting;

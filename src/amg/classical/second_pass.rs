@@ -1,10 +1,10 @@
 //! Ruge and Stüben's second pass: every strong pair of F points gets a common C point.
 
 use super::splitting::Point;
-use crate::kernels::{Csr, OutOfMemory, Pattern, memory};
+use crate::kernels::{Csr, OutOfMemory, View, memory};
 
 /// Undecided points count as F points.
-pub(super) fn second_pass(strong: &Pattern, points: &mut [Point]) -> Result<(), OutOfMemory> {
+pub(super) fn second_pass(strong: View<'_, ()>, points: &mut [Point]) -> Result<(), OutOfMemory> {
     let n = strong.rows();
     // C points are only ever added, so a pair that shares one now always will. Finding the other
     // pairs is most of the work, and can be done in parallel.
@@ -21,7 +21,9 @@ pub(super) fn second_pass(strong: &Pattern, points: &mut [Point]) -> Result<(), 
         if points[i] != Point::Coarse {
             out.reserve(strong.row(i).len())?;
             sources.row(i).indices().for_each(|k| marks[k] = true);
-            out.extend_if(strong.row(i).indices().map(|j| (points[j] != Point::Coarse, j, ())));
+            out.extend_if(
+                strong.row(i).indices().map(|j| ((points[j] != Point::Coarse) & (j != i), j, ())),
+            );
             out.retain(|j, ()| !sources.row(j).indices().fold(false, |any, k| any | marks[k]));
             sources.row(i).indices().for_each(|k| marks[k] = false);
         }

@@ -2,9 +2,10 @@
 
 use std::collections::VecDeque;
 
+use super::graph::Graph;
 use super::second_pass::second_pass;
 use crate::kernels::simd::prefetch;
-use crate::kernels::{OutOfMemory, Pattern, memory, transpose};
+use crate::kernels::{OutOfMemory, Pattern, View, memory};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Point {
@@ -16,14 +17,14 @@ pub(super) enum Point {
 }
 
 /// Every point that has a strong connection ends as a C point or strongly connected to one.
-pub(super) fn split(strong: &Pattern, two_passes: bool) -> Result<Vec<Point>, OutOfMemory> {
-    let dependents = transpose(strong)?;
-    let mut points = first_pass(strong, &dependents)?;
-    drop(dependents);
+pub(super) fn split(graph: &Graph<'_>, two_passes: bool) -> Result<Vec<Point>, OutOfMemory> {
+    let (strong, loops, reversed) = (graph.view(), graph.loops(), graph.reversed()?);
+    let mut points = first_pass(strong, reversed.as_ref().map_or(strong, Pattern::view), loops)?;
+    drop(reversed);
     // Interpolating a point from a large part of the grid would make the coarse matrix dense.
-    let longest = 200 + 20 * strong.entry_count() / strong.rows();
+    let longest = 200 + 20 * (strong.entry_count() - loops * strong.rows()) / strong.rows();
     for (i, point) in points.iter_mut().enumerate() {
-        if strong.row(i).len() > longest {
+        if strong.row(i).len() - loops > longest {
             *point = Point::Coarse;
         }
     }
@@ -33,7 +34,8 @@ pub(super) fn split(strong: &Pattern, two_passes: bool) -> Result<Vec<Point>, Ou
     for i in 0..points.len() {
         if points[i] == Point::Undecided {
             let row = strong.row(i);
-            let is_stranded = row.len() > 0 && row.indices().all(|j| points[j] != Point::Coarse);
+            let is_stranded =
+                row.len() > loops && row.indices().all(|j| points[j] != Point::Coarse);
             points[i] = if is_stranded { Point::Coarse } else { Point::Fine };
         }
     }
@@ -42,10 +44,14 @@ pub(super) fn split(strong: &Pattern, two_passes: bool) -> Result<Vec<Point>, Ou
 
 /// Leaves undecided the points whose weight stays zero. Of equal weights the one that has stood
 /// longest wins, and then the lowest index, so the order within rows does not matter.
-fn first_pass(strong: &Pattern, dependents: &Pattern) -> Result<Vec<Point>, OutOfMemory> {
+fn first_pass(
+    strong: View<'_, ()>,
+    dependents: View<'_, ()>,
+    loops: usize,
+) -> Result<Vec<Point>, OutOfMemory> {
     let n = strong.rows();
     let mut points = memory::filled(n, Point::Undecided)?;
-    let mut weights = memory::collect((0..n).map(|i| dependents.row(i).len() as u32))?;
+    let mut weights = memory::collect((0..n).map(|i| (dependents.row(i).len() - loops) as u32))?;
     let mut queue = Queue::default();
     weights.iter().enumerate().try_for_each(|(i, &weight)| queue.push(i as u32, weight))?;
     let (mut new_fine, mut risen) = (Vec::new(), Vec::new());

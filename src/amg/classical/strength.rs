@@ -1,7 +1,8 @@
 //! Strong connections.
 
+use super::graph::Graph;
 use crate::kernels::simd::vectorised;
-use crate::kernels::{Csr, OutOfMemory, Pattern, Real, Square, memory};
+use crate::kernels::{Csr, OutOfMemory, Real, Square, memory};
 
 /// Point i is connected to j if aᵢⱼ < 0, and strongly if aᵢⱼ is at most `limits[i]`.
 pub(super) struct Strength<'a, T: Clone> {
@@ -62,10 +63,19 @@ impl<'a, T: Real> Strength<'a, T> {
         move |value| value <= limit
     }
 
-    /// Row i lists the points to which i is strongly connected.
-    pub fn graph(&self) -> Result<Pattern, OutOfMemory> {
-        let n = self.a.rows();
-        Csr::from_rows((n, n), self.a.entry_count(), |i, out| {
+    /// Whether row `i` has its diagonal entry and nothing else that is not strong.
+    fn is_all_strong(&self, i: usize) -> bool {
+        let is_strong = self.test(i);
+        let weak = self.a.row(i).values.iter().filter(|&&value| !is_strong(value)).count();
+        weak == 1 && self.a.diagonal()[i] > T::ZERO
+    }
+
+    pub fn graph(&self) -> Result<Graph<'a>, OutOfMemory> {
+        let (n, exception) = (self.a.rows(), |i| (!self.is_all_strong(i)).then_some(()));
+        if self.unconnected.is_empty() && self.a.row_parts().find_first(exception).is_none() {
+            return Ok(Graph::Whole(self.a.pattern()));
+        }
+        let selected = Csr::from_rows((n, n), self.a.entry_count(), |i, out| {
             let is_strong = self.test(i);
             out.reserve(self.a.row(i).len())?;
             if self.unconnected.is_empty() {
@@ -79,6 +89,7 @@ impl<'a, T: Real> Strength<'a, T> {
                 out.extend_if(self.entries(i).map(|(j, value)| (is_strong(value), j, ())));
             }
             Ok(())
-        })
+        });
+        selected.map(Graph::Selected)
     }
 }

@@ -35,17 +35,28 @@ fn first_pass_by_definition(strong: &[Vec<usize>]) -> Vec<Point> {
 }
 
 fn cases() -> impl Iterator<Item = (Dense, f64)> {
-    (0..24).map(|seed| {
+    let random = (0..24).map(|seed| {
         (random_diffusion(seed, 60, seed % 2 == 0), [0.25, 0.0, 0.6, 1.0][seed as usize / 6])
-    })
+    });
+    // Every connection of these is strong.
+    let without_positive_entries = |seed| {
+        let mut a = random_diffusion(seed, 60, seed % 2 == 0);
+        (0..60).for_each(|i| (0..60).filter(|&j| j != i).for_each(|j| a[i][j] = -a[i][j].abs()));
+        (a, 0.0)
+    };
+    random.chain((24..32).map(without_positive_entries)).chain([(laplacian(9, 7), 0.25)])
 }
 
 #[test]
 fn strength_and_the_first_pass_follow_their_definitions() {
     for (a, threshold) in cases() {
         let strong = strong_by_definition(&a, threshold);
-        let graph = Strength::new(&square::<f64>(&a), threshold).unwrap().graph().unwrap();
-        assert!((0..a.len()).all(|i| graph.row(i).indices().eq(strong[i].iter().copied())));
+        let matrix = square::<f64>(&a);
+        let graph = Strength::new(&matrix, threshold).unwrap().graph().unwrap();
+        for (i, strong) in strong.iter().enumerate() {
+            assert_eq!(graph.view().row(i).len(), strong.len() + graph.loops());
+            assert!(graph.view().row(i).indices().filter(|&j| j != i).eq(strong.iter().copied()));
+        }
         let points = splitting::split(&graph, false).unwrap();
         for (i, expected) in first_pass_by_definition(&strong).into_iter().enumerate() {
             assert!(points[i] == expected || expected == Point::Undecided);
@@ -60,7 +71,8 @@ fn strength_and_the_first_pass_follow_their_definitions() {
 fn the_second_pass_gives_every_strong_fine_pair_a_common_point() {
     for (a, threshold) in cases() {
         let strong = strong_by_definition(&a, threshold);
-        let graph = Strength::new(&square::<f64>(&a), threshold).unwrap().graph().unwrap();
+        let matrix = square::<f64>(&a);
+        let graph = Strength::new(&matrix, threshold).unwrap().graph().unwrap();
         let points = splitting::split(&graph, true).unwrap();
         for i in (0..a.len()).filter(|&i| points[i] == Point::Fine) {
             for &j in strong[i].iter().filter(|&&j| points[j] == Point::Fine) {
