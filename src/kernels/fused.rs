@@ -69,9 +69,10 @@ pub(crate) fn products<T: Real, const N: usize>(pairs: [[&[T]; 2]; N]) -> [[f64;
     })
 }
 
-/// Lets `update` rewrite each tile of y, and returns yᵀy.
+/// Lets `update` rewrite each tile of y, and returns yᵀy. It follows the inner products that gave
+/// its weights.
 fn update_tiles<T: Real>(y: &mut [T], update: &(dyn Fn(Range<usize>, &mut [T]) + Sync)) -> f64 {
-    let squares = parts(y.len()).reduce(y, [0.0], add, |part, y| {
+    let squares = parts(y.len()).backward().reduce(y, [0.0], add, |part, y| {
         tiles(part.clone()).fold([0.0], |[sum], tile| {
             let y = &mut y[tile.start - part.start..tile.end - part.start];
             update(tile, y);

@@ -90,6 +90,7 @@ pub(crate) struct Parts {
     len: usize,
     size: usize,
     work: usize,
+    backward: bool,
 }
 
 impl Parts {
@@ -102,7 +103,13 @@ impl Parts {
     /// Divides `len` items, which together touch about `work` entries.
     pub fn new(len: usize, work: usize) -> Self {
         let count = (work / Self::LEAST_WORK).clamp(1, Self::MOST);
-        Self { len, size: len.div_ceil(count).max(1).next_multiple_of(Self::ALIGNMENT), work }
+        let size = len.div_ceil(count).max(1).next_multiple_of(Self::ALIGNMENT);
+        Self { len, size, work, backward: false }
+    }
+
+    /// Begins where a pass over the same data has just ended, with what is still in cache.
+    pub fn backward(self) -> Self {
+        Self { backward: true, ..self }
     }
 
     fn count(self) -> usize {
@@ -149,13 +156,14 @@ impl Parts {
 
     fn visit(self, body: &(dyn Fn(usize) + Sync)) {
         let (count, threads) = (self.count(), count_for(self.work, self.count()));
+        let body = |turn| body(if self.backward { count - 1 - turn } else { turn });
         if threads == 1 {
             return (0..count).for_each(body);
         }
         let claimed = [const { AtomicBool::new(false) }; Self::MOST];
         together(threads, &|thread| {
             // Each thread starts on the same stretch every time, which its cache may still hold.
-            let home = thread * count / threads;
+            let home = if self.backward { threads - 1 - thread } else { thread } * count / threads;
             for part in (home..count).chain((0..home).rev()) {
                 if !claimed[part].load(Relaxed) && !claimed[part].swap(true, Relaxed) {
                     body(part);
