@@ -2,7 +2,7 @@
 
        DRIVER FILE [tol=1e-8] [rounds=1] [update=0] [the solver's own key=value words]
 
-   Times are means over the rounds. With update=1, new values are given between set-up and solve.
+   Times are means over the rounds. With update=CHANGE, new values follow the set-up.
    Compile with -DWITH_MPI to divide the rows between ranks, -DSINGLE for single precision, and
    -DWIDE for 64-bit indices. */
 
@@ -101,17 +101,18 @@ static double relative_residual(const struct problem *a, const real *x) {
     return sqrt(total(residual) / total(rhs));
 }
 
-/* Scales rows and columns alike by a slowly varying factor, as a drifting coefficient would. */
-static void change_values(struct problem *a) {
-    const double slope = 0.05 / a->order;
+/* Scales rows and columns alike by a factor that rises slowly from 1 to 1 + change, as a drifting
+   coefficient would. */
+static void change_values(struct problem *a, double change) {
+    const double slope = change / a->order;
     for (int i = 0; i < a->rows; i++)
         for (int k = a->offsets[i]; k < a->offsets[i + 1]; k++)
             a->values[k] *= (1 + slope * (a->first + i)) * (1 + slope * a->columns[k]);
 }
 
 struct request {
-    double tolerance;
-    int rounds, update;
+    double tolerance, update;
+    int rounds;
     char options[1024];
 };
 
@@ -120,7 +121,7 @@ static struct request parse_request(int count, char **words) {
     for (int i = 0; i < count; i++) {
         if (sscanf(words[i], "tol=%lf", &request.tolerance) == 1) continue;
         if (sscanf(words[i], "rounds=%d", &request.rounds) == 1) continue;
-        if (sscanf(words[i], "update=%d", &request.update) == 1) continue;
+        if (sscanf(words[i], "update=%lf", &request.update) == 1) continue;
         if (strlen(request.options) + strlen(words[i]) + 2 > sizeof request.options)
             fail("the options are too long");
         strcat(strcat(request.options, " "), words[i]);
@@ -149,7 +150,7 @@ int main(int argc, char **argv) {
         solver_setup(&a, request.tolerance, request.options);
         setup += (time_together() - start) / request.rounds;
         if (request.update) {
-            change_values(&a);
+            change_values(&a, request.update);
             start = time_together();
             solver_update(&a);
             update += (time_together() - start) / request.rounds;

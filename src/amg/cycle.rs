@@ -56,6 +56,10 @@ impl<T: Real> Walk<'_, T> {
         self.iterate(0, 1, self.cycle.repeats, b, x, stack);
     }
 
+    pub fn run_below_finest(&self, b: &[T], x: &mut [T], stack: Stack<'_, T>) {
+        self.cycle(1, 1, b, x, stack);
+    }
+
     /// One cycle from x = 0 on a level that each application `visits` so often.
     fn cycle(&self, level: usize, visits: usize, b: &[T], x: &mut [T], mut stack: Stack<'_, T>) {
         let (here, scratch) = (&self.hierarchy.levels[level], stack.take(b.len()));
@@ -75,6 +79,9 @@ impl<T: Real> Walk<'_, T> {
             here.pre_smooth(pre, b, x, r, stack.lend());
         }
         transfer.restriction.multiply(r, coarse_b);
+        if let (0, Some(drift)) = (level, self.hierarchy.drift) {
+            vector::scale(coarse_b, T::from_f64(drift.gain()));
+        }
         self.correct(level + 1, visits, coarse_b, coarse_x, stack.lend());
         transfer.prolongation.apply(coarse_x, x, Action::Add);
         if is_apart(post) {

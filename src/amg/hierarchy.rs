@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::level::Level;
 use super::storage::Storage;
 use super::team::Team;
+use super::update::Drift;
 use super::workspace::Pool;
 use super::{Cycle, Setup, setup};
 use crate::kernels::{Csr, Operator, OutOfMemory, Real, Square};
@@ -13,17 +14,20 @@ use crate::{direct, ilu};
 
 pub(crate) struct Hierarchy<T> {
     /// From the finest to the coarsest.
-    pub(super) levels: Vec<Level<T>>,
+    pub(super) levels: Vec<Arc<Level<T>>>,
     /// `transfers[l]` joins levels l and l + 1.
     pub(super) transfers: Vec<Transfer<T>>,
     pub(super) ending: Ending,
     /// The K-cycle minimises the energy norm if so, and otherwise the residual.
     pub(super) symmetric: bool,
+    /// Set if an update has replaced only the finest level.
+    pub(super) drift: Option<Drift>,
     pub(super) workspaces: Pool<T>,
     /// The processes that share the levels, if there are several.
     pub(super) team: Option<Box<dyn Team>>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Transfer<T> {
     pub prolongation: Arc<dyn Operator<T>>,
     pub restriction: Arc<dyn Operator<T>>,
@@ -69,6 +73,15 @@ pub(crate) enum CycleError {
     Direct(#[from] direct::Error),
 }
 
+impl From<CycleError> for SetupError {
+    fn from(error: CycleError) -> Self {
+        match error {
+            CycleError::OutOfMemory(error) => error.into(),
+            CycleError::Direct(error) => error.into(),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Size {
     pub rows: usize,
@@ -76,6 +89,16 @@ pub(crate) struct Size {
 }
 
 impl<T: Real> Hierarchy<T> {
+    pub(super) fn new(
+        levels: Vec<Arc<Level<T>>>,
+        transfers: Vec<Transfer<T>>,
+        ending: Ending,
+        symmetric: bool,
+    ) -> Self {
+        let workspaces = Pool::default();
+        Self { levels, transfers, ending, symmetric, drift: None, workspaces, team: None }
+    }
+
     /// A hierarchy for any cycle with damped Jacobi or Gauss-Seidel. A's diagonal is positive.
     pub fn build(a: &Square<'_, T>, setup: &Setup) -> Result<Self, SetupError> {
         let storage = Storage { halved: is_exactly_symmetric(a), ..Storage::AS_GIVEN };
@@ -90,8 +113,8 @@ impl<T: Real> Hierarchy<T> {
         symmetric: bool,
         team: Box<dyn Team>,
     ) -> Self {
-        let (ending, workspaces) = (Ending::Complete, Pool::default());
-        Self { levels, transfers, ending, symmetric, workspaces, team: Some(team) }
+        let levels = levels.into_iter().map(Arc::new).collect();
+        Self { team: Some(team), ..Self::new(levels, transfers, Ending::Complete, symmetric) }
     }
 
     /// A, as the finest level stores it.
@@ -105,7 +128,7 @@ impl<T: Real> Hierarchy<T> {
 
     /// From the finest level to the coarsest.
     pub fn sizes(&self) -> impl ExactSizeIterator<Item = Size> + Clone {
-        self.levels.iter().map(Level::size)
+        self.levels.iter().map(|level| level.size())
     }
 
     /// A copy of a level's matrix. Level 0 is A.
@@ -121,7 +144,11 @@ impl<T: Real> Hierarchy<T> {
     /// The memory held.
     pub fn bytes(&self) -> usize {
         let transfer = |t: &Transfer<T>| t.prolongation.bytes() + t.restriction.bytes();
-        let held = self.levels.iter().map(Level::bytes).chain(self.transfers.iter().map(transfer));
+        let held = self
+            .levels
+            .iter()
+            .map(|level| level.bytes())
+            .chain(self.transfers.iter().map(transfer));
         held.sum::<usize>() + self.workspaces.bytes()
     }
 

@@ -5,6 +5,7 @@ mod classical;
 mod coarse;
 mod cycle;
 mod formed;
+mod growing;
 mod hierarchy;
 mod level;
 mod multigrid;
@@ -16,6 +17,7 @@ mod storage;
 mod team;
 #[cfg(test)]
 mod tests;
+mod update;
 mod workspace;
 
 pub(crate) use hierarchy::{CycleError, Ending, Hierarchy, SetupError, Size};

@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use super::setup;
 use super::storage::Storage;
-use super::{Cycle, CycleError, Ending, Hierarchy, Setup, SetupError, Size};
+use super::{Cycle, CycleError, Ending, Hierarchy, Setup, SetupError, Size, setup, update};
 use crate::kernels::threads::Parts;
 use crate::kernels::{Csr, Operator, OutOfMemory, Real, Square, vector};
 
@@ -82,14 +81,21 @@ impl<T: Real> Multigrid<T> {
         }
     }
 
-    /// The multigrid of a new matrix of the same order, under the same interpolations.
-    pub fn updated(&self, a: &Square<'_, T>, symmetric: bool) -> Result<Self, SetupError> {
+    /// The multigrid of a new matrix of the same order, under the same interpolations. If it
+    /// `may_keep` the coarse matrices, it does so when the change is small.
+    pub fn updated(
+        &self,
+        a: &Square<'_, T>,
+        symmetric: bool,
+        may_keep: bool,
+    ) -> Result<Self, SetupError> {
         let scale = scale_for_single(a, self.single_precision);
         let storage = &Storage::for_cycle(&self.cycle, scale.unwrap_or(1.0), symmetric);
         let (stored, exact) = with_hierarchy!(self, |old| match scale {
-            Some(scale) =>
-                setup::rebuild(a, old, storage).map(|(h, a)| (Stored::Single(h, scale), a))?,
-            None => setup::rebuild(a, old, storage).map(|(h, a)| (Stored::Full(h), a))?,
+            Some(scale) => update::updated(a, old, storage, (&self.cycle, may_keep))
+                .map(|(h, a)| (Stored::Single(h, scale), a))?,
+            None => update::updated(a, old, storage, (&self.cycle, may_keep))
+                .map(|(h, a)| (Stored::Full(h), a))?,
         });
         Ok(Self { stored, exact, ..*self })
     }
@@ -118,6 +124,11 @@ impl<T: Real> Multigrid<T> {
 
     pub fn is_single(&self) -> bool {
         matches!(self.stored, Stored::Single(..))
+    }
+
+    /// Whether the last update kept the coarse matrices.
+    pub fn has_kept_levels(&self) -> bool {
+        with_hierarchy!(self, |hierarchy| hierarchy.drift.is_some())
     }
 
     pub fn ending(&self) -> Ending {

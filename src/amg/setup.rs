@@ -1,14 +1,12 @@
 //! The recipe for a hierarchy: coarsen, restrict, form the Galerkin product, and repeat.
 
-use std::sync::Arc;
-
 use super::aggregation::{self, Modes};
 use super::formed::{Formed, Interpolation};
-use super::hierarchy::Transfer;
-use super::level::{Exact, Level, same_precision};
+use super::growing::{Growing, transfer_of};
+use super::level::Exact;
 use super::storage::Storage;
 use super::{Coarsening, Ending, Hierarchy, Setup, SetupError, classical};
-use crate::kernels::{Csr, OutOfMemory, Real, Sliced, Square, Transposed, memory};
+use crate::kernels::{Csr, OutOfMemory, Real, Square};
 use crate::sparse::product;
 
 /// Why a level was not coarsened.
@@ -48,8 +46,7 @@ pub(super) fn build<T: Real, S: Real>(
             Ok(next) => next,
             Err(halt) => break halt,
         };
-        let transfer = stored(interpolation, storage).map_err(SetupError::from);
-        match transfer.and_then(|transfer| growing.push(transfer, coarse)) {
+        match growing.push(transfer_of(interpolation), coarse) {
             Err(SetupError::OutOfMemory(error)) => break Halt::OutOfMemory(error),
             outcome => outcome?,
         }
@@ -63,91 +60,6 @@ pub(super) fn build<T: Real, S: Real>(
         (Halt::Done, _) => Ending::Complete,
     };
     growing.finish(ending)
-}
-
-/// The hierarchy of a new A under the interpolations of an `old` one.
-pub(super) fn rebuild<T: Real, S: Real, Old: Real>(
-    a: &Square<'_, T>,
-    old: &Hierarchy<Old>,
-    storage: &Storage,
-) -> Result<(Hierarchy<S>, Exact<T>), SetupError> {
-    let mut growing = Growing::new(a, storage)?;
-    for Transfer { prolongation: p, restriction: r } in &old.transfers {
-        let (transfer, coarse) = match same_precision(p).zip(same_precision(r)) {
-            Some((prolongation, restriction)) => {
-                let rows =
-                    Interpolation::<S> { p: prolongation.to_csr()?, r: restriction.to_csr()? };
-                (Transfer { prolongation, restriction }, growing.last.galerkin(&rows)?)
-            }
-            None => {
-                let rows =
-                    Interpolation::new(p.to_csr()?.map(|weight| S::from_f64(weight.to_f64()))?)?;
-                let coarse = growing.last.galerkin(&rows)?;
-                (stored(rows, storage)?, coarse)
-            }
-        };
-        growing.push(transfer, coarse)?;
-    }
-    growing.finish(old.ending)
-}
-
-fn stored<S: Real>(
-    Interpolation { p, r }: Interpolation<S>,
-    storage: &Storage,
-) -> Result<Transfer<S>, OutOfMemory> {
-    if storage.gauss_seidel {
-        let r = Arc::new(r);
-        return Ok(Transfer { prolongation: Arc::new(Transposed::new(r.clone())), restriction: r });
-    }
-    let sliced = |rows: Csr<S>| Sliced::new(rows.view(), 1.0).map(Arc::new);
-    Ok(Transfer { restriction: sliced(r)?, prolongation: sliced(p)? })
-}
-
-/// A hierarchy under construction.
-struct Growing<'a, T: Clone, S> {
-    a: &'a Square<'a, T>,
-    storage: &'a Storage,
-    /// MI20 must be left with a usable hierarchy when memory runs out, so it stores the finest
-    /// level first. Otherwise that is left until the set-up's other memory has been freed.
-    finest: Option<(Level<S>, Exact<T>)>,
-    coarse_levels: Vec<Level<S>>,
-    transfers: Vec<Transfer<S>>,
-    last: Formed<'a, T>,
-}
-
-impl<'a, T: Real, S: Real> Growing<'a, T, S> {
-    fn new(a: &'a Square<'a, T>, storage: &'a Storage) -> Result<Self, SetupError> {
-        let last = Formed::Given(a);
-        let finest =
-            storage.coarse_solver.is_none().then(|| Level::new(&last, storage)).transpose()?;
-        let coarse_levels = memory::with_capacity(1)?;
-        Ok(Self { a, storage, finest, coarse_levels, transfers: Vec::new(), last })
-    }
-
-    fn push(
-        &mut self,
-        transfer: Transfer<S>,
-        coarse: Formed<'static, T>,
-    ) -> Result<(), SetupError> {
-        memory::reserve(&mut self.transfers, 1)?;
-        // One more, for the finest.
-        memory::reserve(&mut self.coarse_levels, 2)?;
-        self.coarse_levels.push(Level::new(&coarse, self.storage)?.0);
-        self.transfers.push(transfer);
-        self.last = coarse;
-        Ok(())
-    }
-
-    fn finish(self, ending: Ending) -> Result<(Hierarchy<S>, Exact<T>), SetupError> {
-        let Self { a, storage, finest, coarse_levels: mut levels, transfers, last } = self;
-        let (finest, exact) = finest.map_or_else(|| Level::new(&Formed::Given(a), storage), Ok)?;
-        levels.insert(0, finest);
-        if let Some(solver) = storage.coarse_solver {
-            levels[transfers.len()].factorize_unrounded(solver, &last, storage.scale)?;
-        }
-        let (symmetric, workspaces) = (storage.symmetric, Default::default());
-        Ok((Hierarchy { levels, transfers, ending, symmetric, workspaces, team: None }, exact))
-    }
 }
 
 /// The next level.

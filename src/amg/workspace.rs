@@ -43,6 +43,11 @@ impl<T: Real> Pool<T> {
         Ok(())
     }
 
+    /// Moves the idle workspaces to a new pool.
+    pub fn take(&self) -> Self {
+        Self { idle: Mutex::new(std::mem::take(&mut self.idle())) }
+    }
+
     pub fn bytes(&self) -> usize {
         self.idle().iter().map(|w| size_of_val(&*w.vectors) + size_of_val(&*w.wide)).sum()
     }

@@ -2,6 +2,7 @@
 //! A column meets its rows in ascending order, so results do not depend on the number of bands.
 
 use std::convert::Infallible;
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::simd::vectorised;
@@ -73,7 +74,7 @@ impl Bands {
         let width = Self::width(a);
         let Ok(()) =
             try_for_each_task(y.chunks_mut(width).enumerate(), a.entry_count(), |(band, y)| {
-                let first = band * width;
+                let (first, mut elsewhere) = (band * width, [T::ZERO; 16]);
                 if !add {
                     y.fill(T::ZERO);
                 }
@@ -86,9 +87,13 @@ impl Bands {
                             };
                         } else {
                             for (j, value) in a.row(i).entries() {
-                                if let Some(y) = y.get_mut(j.wrapping_sub(first)) {
-                                    *y += factor * value;
-                                }
+                                // Rows in random order would make a branch mispredict.
+                                let place = j.wrapping_sub(first);
+                                let inside = y.as_mut_ptr().wrapping_add(place);
+                                let spare = &raw mut elsewhere[j % 16];
+                                let target = select_unpredictable(place < y.len(), inside, spare);
+                                // SAFETY: it is an element of one or the other.
+                                unsafe { *target += factor * value };
                             }
                         }
                     }

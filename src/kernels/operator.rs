@@ -1,6 +1,6 @@
 //! What a multigrid cycle needs of a matrix, however it is stored.
 
-use super::{Csr, OutOfMemory, Real, Split};
+use super::{Csr, OutOfMemory, Real, Sliced, Split};
 
 /// What becomes of the product Ax, in the pass that computes it.
 #[derive(Clone, Copy)]
@@ -39,6 +39,10 @@ pub(crate) trait Operator<T>: Send + Sync {
     fn apply(&self, x: &[T], y: &mut [T], action: Action<'_, T>);
 
     fn to_csr(&self) -> Result<Csr<T>, OutOfMemory>;
+
+    fn as_sliced(&self) -> Option<&Sliced<T>> {
+        None
+    }
 
     /// y = Ax.
     fn multiply(&self, x: &[T], y: &mut [T]) {

@@ -8,6 +8,7 @@ use std::time::Instant;
 use super::climb::Watcher;
 use super::hints::{KeptHints, check_vectors};
 use super::ladder::{self, Kind};
+use super::null_space::NullSpace;
 use super::options::Family;
 use super::pool::Pool;
 use super::problem::{Prepared, Problem};
@@ -94,7 +95,8 @@ impl<T: Real> Solver<T> {
     /// Takes new values, in a matrix of the same order and normally the same pattern.
     ///
     /// Multigrid keeps its coarsening, so this is faster than a new solver and nearly as good while
-    /// the values stay alike. Factorizations are done again. After an error the old matrix holds.
+    /// the values stay alike. After a small change it keeps its coarse matrices too. Factorizations
+    /// are done again. After an error the old matrix holds.
     pub fn update(&mut self, matrix: &Matrix<'_, T>) -> Result<(), Error> {
         let (order, start) = (self.order(), Instant::now());
         if matrix.order() != order {
@@ -109,13 +111,17 @@ impl<T: Real> Solver<T> {
             let null_space = prepared.null_space(&hints.null_space, options.null_space)?;
 
             let is_alike = diagnosis == self.diagnosis;
+            // Coarse levels that were singular cannot correct what was their null space.
+            let nullity = |space: &Option<NullSpace<T>>| space.as_ref().map(NullSpace::dimension);
+            let may_keep = nullity(&null_space) == nullity(&self.problem.null_space);
             let stage = match &mut self.stages {
                 Stages::Permanent(stage) => stage,
                 Stages::Replaceable(stage) => {
                     stage.get_mut().unwrap_or_else(PoisonError::into_inner)
                 }
             };
-            let updated = if is_alike { stage.preconditioner.updated(&prepared)? } else { None };
+            let updated =
+                if is_alike { stage.preconditioner.updated(&prepared, may_keep)? } else { None };
             let mut not_built = Vec::new();
             let next = match updated {
                 Some(updated) => Stage { rung: stage.rung, preconditioner: Arc::new(updated) },

@@ -145,10 +145,17 @@ impl<T: Real> Preconditioner<T> {
     }
 
     /// The preconditioner of a new matrix, if this one has a coarsening to reuse.
-    pub(super) fn updated(&self, prepared: &Prepared<'_, T>) -> Result<Option<Self>, Error> {
+    pub(super) fn updated(
+        &self,
+        prepared: &Prepared<'_, T>,
+        may_keep: bool,
+    ) -> Result<Option<Self>, Error> {
         let Inner::Multigrid(multigrid) = &self.inner else { return Ok(None) };
-        let inner =
-            Inner::Multigrid(multigrid.updated(&prepared.free, prepared.properties.symmetric)?);
+        let inner = Inner::Multigrid(multigrid.updated(
+            &prepared.free,
+            prepared.properties.symmetric,
+            may_keep,
+        )?);
         let alike = Self::of(inner, self.family, self.description.clone(), self.symmetric);
         Ok(Some(Self { linear: self.linear, fixed: prepared.fixed.clone(), ..alike }))
     }

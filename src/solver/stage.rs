@@ -96,6 +96,8 @@ impl<T: Real> Stage<T> {
             problem.triangular.then(|| {
                 "the matrix is triangular; if it is half of a symmetric one, declare that".into()
             }),
+            (self.preconditioner.multigrid().is_some_and(|multigrid| multigrid.has_kept_levels()))
+                .then(|| "the values have changed little, so the coarse matrices were kept".into()),
             counted(null_vectors, "the matrix is singular; null vectors"),
             counted(fixed_rows, "identity or penalty rows, solved apart from the rest"),
             counted(modified_pivots, "pivots that were too small to use"),

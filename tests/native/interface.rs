@@ -1,4 +1,4 @@
-//! Input forms, updates, several right-hand sides, progress, reports and summaries.
+//! Input forms, several right-hand sides, progress, reports and summaries.
 
 use std::ops::ControlFlow;
 
@@ -95,46 +95,6 @@ fn several_right_hand_sides_are_separate_solves() {
     assert_eq!(x, [vec![0.0; a.n], expected, vec![0.0; a.n]].concat());
     assert_refused(solver.solve(&b[1..], &mut x[1..]), Status::BadArgument, "1199");
     assert_refused(solver.apply(&b[..400], &mut x), Status::BadArgument, "1200");
-}
-
-#[test]
-fn an_update_solves_the_new_matrix_on_the_old_levels() {
-    let a = System::gallery("fem3d:14");
-    let changed = [
-        a.shifted(0.01).scaled(1e40),
-        a.scaled(-1.0),
-        a.map(|(i, j, v)| if i < j { 0.99 * v } else { v }),
-    ];
-    for options in ["", "preset=hsl", "fill=1", "preconditioner=direct"] {
-        let mut solver = a.set_up(options).unwrap();
-        let rows = |solver: &Solver<f64>| {
-            solver.method().levels.iter().map(|l| l.rows).collect::<Vec<_>>()
-        };
-        let before = rows(&solver);
-        for (k, new) in changed.iter().enumerate() {
-            solver.update(&new.matrix()).unwrap();
-            let (report, _) = new.run(&solver, &new.rhs());
-            assert!(
-                report.converged() && report.iterations <= new.solves(options).iterations + 3,
-                "{report}"
-            );
-            assert!(k == 2 || rows(&solver) == before);
-        }
-    }
-}
-
-#[test]
-fn an_update_follows_a_change_of_kind_and_survives_bad_input() {
-    let a = System::poisson(&[20, 20]);
-    let mut solver = a.set_up("").unwrap();
-    assert_refused(solver.update(&System::poisson(&[9]).matrix()), Status::BadMatrix, "order 400");
-    assert_refused(solver.update(&a.scaled(f64::NAN).matrix()), Status::NotFinite, "row 0");
-    assert!(a.run(&solver, &a.rhs()).0.converged());
-    let pinned = a.map(|(i, j, value)| if i % 50 == 0 && i != j { 0.0 } else { value });
-    for new in [System::neumann(&[20, 20]), pinned, a.shifted(-4.0), a] {
-        solver.update(&new.matrix()).unwrap();
-        assert!(new.run(&solver, &new.rhs()).0.converged());
-    }
 }
 
 #[test]

@@ -8,3 +8,4 @@ mod interface;
 mod options;
 mod singular;
 mod system;
+mod update;

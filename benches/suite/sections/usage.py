@@ -54,19 +54,25 @@ def crowding(results: Results, problems: Sequence[Problem]) -> str:
     return f"The slower of two processes that start together.\n\n{table(header, rows, labels=2)}"
 
 
-UPDATING = AUTO_2.variant("update", "update=1")
+# The driver scales both rows and columns, so the entries change by the square.
+UPDATES = {
+    "10%": AUTO_2.variant("small-update", "update=0.05"),
+    "a factor of 4": AUTO_2.variant("large-update", "update=1"),
+}
 
 
 def updating(results: Results, problems: Sequence[Problem]) -> str:
     rows = []
     for problem in problems:
-        setup, update = (
-            results.best(problem, UPDATING, by=key)[key] for key in ("setup", "update")
-        )
-        row = [f"`{problem}`", figure(setup), figure(update), at_most(update / setup, 0.5)]
-        rows.append([*row, whole(results.best(problem, UPDATING)["iterations"])])
-    header = ["Problem", "Set-up, s", "Update, s", "Ratio", "Iterations after it"]
-    method = "`preset=auto` on 2 threads. The values change by up to 10 per cent."
+        row = [f"`{problem}`", whole(results.best(problem, AUTO_2)["iterations"])]
+        for solver in UPDATES.values():
+            setup, update = (results.best(problem, solver, by=k)[k] for k in ("setup", "update"))
+            row += [at_most(update / setup, 0.5), whole(results.best(problem, solver)["iterations"])]
+        rows.append(row)
+    header = ["Problem", "Iterations before"]
+    for change in UPDATES:
+        header += [f"Changed by up to {change}", "Iterations"]
+    method = "The time of an update over that of a set-up, with `preset=auto` on 2 threads."
     return f"{method}\n\n{table(header, rows)}"
 
 
@@ -99,7 +105,7 @@ SECTIONS = [
         [solver for pair in CROWDS.values() for solver in pair],
         crowding,
     ),
-    Section("update", "New values on the same pattern", SEVEN, [UPDATING], updating),
+    Section("update", "New values on the same pattern", SEVEN, [AUTO_2, *UPDATES.values()], updating),
     Section(
         "reading", "Reading a Matrix Market file", [Problem("poisson3d", 113)], [READER], reading
     ),

@@ -186,13 +186,13 @@ fn single_precision_is_close_at_any_scale_and_after_an_update() {
             (Vec::from_iter(a.iter().map(|row| scaled(row, scale_a))), scaled(&b, scale_b));
         let mut x = applied(&a, &setup, &cycle, single, &b).1;
         assert_eq!(scaled(&x, scale_a / scale_b), unscaled);
-        updated = updated.updated(&square(&a), true).unwrap();
+        updated = updated.updated(&square(&a), true, true).unwrap();
         updated.apply(&b, &mut x).unwrap();
         assert_eq!(scaled(&x, scale_a / scale_b), unscaled);
     }
 
     let mut wide = a;
     wide[0][0] = 1e60;
-    updated = updated.updated(&square(&wide), true).unwrap();
+    updated = updated.updated(&square(&wide), true, true).unwrap();
     assert!(!updated.is_single() && !applied(&wide, &setup, &cycle, single, &b).0.is_single());
 }

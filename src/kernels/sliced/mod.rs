@@ -10,6 +10,7 @@ mod tests;
 
 use std::sync::Arc;
 
+use super::simd::vectorised;
 use super::threads::Parts;
 use super::{Action, Csr, Operator, OutOfMemory, Real, View};
 
@@ -83,6 +84,33 @@ impl<T: Real> Sliced<T> {
         Parts::new(self.rows, self.values.len())
     }
 
+    /// The least and greatest ratio of an entry to the same one of `old`, if the two are laid out alike.
+    pub fn ratios_to(&self, old: &Self) -> Option<(f64, f64)> {
+        let layout = |slice: &Slice| (slice.form, slice.steps);
+        let is_alike = self.values.len() == old.values.len()
+            && self.slices.iter().map(layout).eq(old.slices.iter().map(layout))
+            && self.indices == old.indices;
+        let (len, none) = (self.values.len(), (f64::INFINITY, f64::NEG_INFINITY));
+        let widen = |a: (f64, f64), b: (f64, f64)| (a.0.min(b.0), a.1.max(b.1));
+        is_alike.then(|| {
+            Parts::new(len, len).reduce((), none, widen, |span, ()| {
+                let (new, old) = (&self.values[span.clone()], &old.values[span]);
+                let (mut least, mut greatest) = ([none.0; LANES], [none.1; LANES]);
+                vectorised!(for (new, old) in new.chunks(LANES).zip(old.chunks(LANES)) {
+                    for (((least, greatest), new), old) in
+                        least.iter_mut().zip(&mut greatest).zip(new).zip(old)
+                    {
+                        // Padding gives NaN, which fails both comparisons.
+                        let ratio = new.to_f64() / old.to_f64();
+                        *least = if ratio < *least { ratio } else { *least };
+                        *greatest = if ratio > *greatest { ratio } else { *greatest };
+                    }
+                });
+                least.into_iter().zip(greatest).fold(none, widen)
+            })
+        })
+    }
+
     /// Rows keep their order, and lose their zeros. `value` is given a slice and a place in it.
     fn unslice<U: Real>(
         &self,
@@ -139,6 +167,10 @@ impl<T: Real> Operator<T> for Sliced<T> {
 
     fn to_csr(&self) -> Result<Csr<T>, OutOfMemory> {
         self.unslice(|slice, place| self.values[slice.values_start + place])
+    }
+
+    fn as_sliced(&self) -> Option<&Sliced<T>> {
+        Some(self)
     }
 }
 

@@ -51,6 +51,17 @@ fn every_form_and_action_matches_the_rows() {
 }
 
 #[test]
+fn ratios_are_those_of_the_entries_unless_the_layout_differs() {
+    let mut a = of_every_form(&mut Random::new(7));
+    let sliced = |a: &Csr<f64>| Sliced::<f32>::new(a.view(), 1.0).unwrap();
+    let (old, last) = (sliced(&a), a.entry_count() - 1);
+    a.values_mut()[3] *= -2.0;
+    a.values_mut()[last] *= 8.0;
+    assert_eq!(sliced(&a).ratios_to(&old), Some((-2.0, 8.0)));
+    assert_eq!(sliced(&of_every_form(&mut Random::new(8))).ratios_to(&old), None);
+}
+
+#[test]
 fn a_widened_matrix_is_exact_or_refused() {
     let mut a = of_every_form(&mut Random::new(6));
     let widened = Widened::<f32>::new(a.view(), 0.125).unwrap().unwrap();
