@@ -68,7 +68,8 @@ contains
     call mc65_matrix_destruct(a, status(1), status(2))
     call check(all(status(:2) == 0) .and. .not. allocated(a%val), 'destruct')
     call mi20_finalize(levels, keep, control, info)
-    call check(.not. allocated(levels), 'finalize')
+    call check(.not. (allocated(levels(1)%a_mat%val) .or. allocated(levels(1)%i_mat%ptr)), 'finalize')
+    deallocate (levels)
   end subroutine levels_with
 
   subroutine mc65_alone()
