@@ -1,7 +1,6 @@
 //! Sparse iterative solvers: algebraic multigrid, Krylov methods and incomplete LU.
 
 #![deny(unsafe_code)]
-#![allow(dead_code, unused_imports)]
 
 mod amg;
 #[allow(unsafe_code)]

@@ -10,12 +10,14 @@ use super::{SetupError, Size};
 use crate::ilu;
 use crate::kernels::{Operator, OutOfMemory, Real, Sliced, Square, Sweeper, Widened, memory};
 
+type Shared<T> = Arc<dyn Operator<T>>;
+
 /// The matrix of a level without rounding, where its storage gives that.
-pub(crate) type Exact<T> = Option<Arc<dyn Operator<T>>>;
+pub(crate) type Exact<T> = Option<Shared<T>>;
 
 /// Whatever `Storage` does not ask for is empty.
 pub(crate) struct Level<T> {
-    pub a: Arc<dyn Operator<T>>,
+    pub a: Shared<T>,
     pub sweeper: Option<Sweeper<T>>,
     pub inverse_diagonal: Vec<T>,
     /// The reciprocals of the rows' ℓ1 norms. With rows so scaled, no eigenvalue exceeds one.
@@ -33,7 +35,7 @@ impl<S: Real> Level<S> {
     ) -> Result<(Self, Exact<T>), SetupError> {
         let (a, scale) = (formed.a(), storage.scale);
         let mut sweeper = None;
-        let (stored, widened): (Arc<dyn Operator<S>>, _) = if storage.gauss_seidel {
+        let (stored, widened): (Shared<S>, _) = if storage.gauss_seidel {
             (sweeper.insert(Sweeper::new(a, scale, storage.halved)?).operator(), None)
         } else {
             sliced(a, scale, matches!(formed, Formed::Given(_)))?
@@ -77,7 +79,7 @@ fn sliced<T: Real, S: Real>(
     a: &Square<'_, T>,
     scale: f64,
     keep_exact: bool,
-) -> Result<(Arc<dyn Operator<S>>, Exact<T>), OutOfMemory> {
+) -> Result<(Shared<S>, Exact<T>), OutOfMemory> {
     if keep_exact
         && size_of::<S>() < size_of::<T>()
         && let Some(widened) = Widened::<S>::new(a.view(), scale)?
@@ -88,6 +90,6 @@ fn sliced<T: Real, S: Real>(
 }
 
 /// `operator` itself, if `S` is `T`.
-pub(super) fn same_precision<S: Real, T: Real>(operator: &Arc<dyn Operator<S>>) -> Exact<T> {
+pub(super) fn same_precision<S: Real, T: Real>(operator: &Shared<S>) -> Exact<T> {
     (operator as &dyn Any).downcast_ref().cloned()
 }

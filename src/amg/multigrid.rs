@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::storage::Storage;
-use super::{Cycle, CycleError, Ending, Hierarchy, Setup, SetupError, Size, setup, update};
+use super::{Cycle, CycleError, Hierarchy, Setup, SetupError, Size, setup, update};
 use crate::kernels::threads::Parts;
 use crate::kernels::{Csr, Operator, OutOfMemory, Real, Square, vector};
 
@@ -129,10 +129,6 @@ impl<T: Real> Multigrid<T> {
     /// Whether the last update kept the coarse matrices.
     pub fn has_kept_levels(&self) -> bool {
         with_hierarchy!(self, |hierarchy| hierarchy.drift.is_some())
-    }
-
-    pub fn ending(&self) -> Ending {
-        with_hierarchy!(self, |hierarchy| hierarchy.ending())
     }
 
     /// From the finest level to the coarsest.

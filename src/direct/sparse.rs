@@ -67,10 +67,6 @@ impl SparseLu {
         Ok(())
     }
 
-    pub fn is_factored(&self) -> bool {
-        self.factors.is_some()
-    }
-
     /// The number of pivots that are not noise.
     pub fn rank(&self) -> usize {
         self.factors.as_ref().map_or(0, |factors| factors.steps.len())

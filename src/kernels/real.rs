@@ -6,7 +6,7 @@ use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssi
 
 mod sealed {
     /// What the library needs of a real type. Nobody outside can name it, so it is free to change.
-    pub trait Float: Sized {
+    pub trait Float: Copy {
         const ZERO: Self;
         const ONE: Self;
         const EPSILON: Self;

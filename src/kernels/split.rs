@@ -132,9 +132,4 @@ impl<T: Real> Split<T> {
             }
         });
     }
-
-    /// y = Ax.
-    pub fn multiply(&self, x: &[T], y: &mut [T]) {
-        self.multiply_with(x, y, |_, _, product| product);
-    }
 }

@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 
 use ::mpi::environment::{is_finalized, is_initialized};
 use ::mpi::ffi::{self, MPI_Comm, MPI_Op, MPI_Request};
-use ::mpi::traits::{AsRaw, Communicator};
+use ::mpi::traits::Communicator;
 
 use crate::kernels::memory::Zeroable;
 use crate::{Error, Status};

@@ -4,7 +4,7 @@ use super::alone::{self, Alone};
 use super::climb::{Climb, Watcher};
 use super::pool::sized;
 use super::{Error, Options, Progress, Report, Solver, Status};
-use crate::kernels::{Action, Operator, Real, memory, vector};
+use crate::kernels::{Action, Real, memory, vector};
 use crate::krylov::Stop;
 
 /// A part of b in the null space is rounding up to this many epsilons.

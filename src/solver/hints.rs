@@ -1,7 +1,6 @@
 //! What a caller may know about a problem besides its matrix.
 
 use super::{Error, Options, Status};
-use crate::ilu;
 use crate::kernels::{Real, memory, vector};
 
 /// Vectors and settings that do not fit in an options string. They are copied during set-up.

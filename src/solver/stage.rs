@@ -10,7 +10,7 @@ use super::pool::sized;
 use super::preconditioner::Preconditioner;
 use super::problem::{Prepared, Problem};
 use super::{Attempt, Error, Level, Method, Status};
-use crate::kernels::{Operator, Real, vector};
+use crate::kernels::{Real, vector};
 use crate::krylov::{self, Side};
 
 #[derive(Clone)]

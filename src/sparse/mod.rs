@@ -6,7 +6,7 @@ pub(crate) mod matching;
 mod product;
 mod properties;
 
-pub(crate) use crate::kernels::{Csr, Pattern, Square, transpose};
+pub(crate) use crate::kernels::{Csr, Square, transpose};
 pub(crate) use arrays::{Arrays, Indices, Layout};
 pub(crate) use assemble::{Assembled, AssemblyError, Policy, assemble};
 pub(crate) use product::{galerkin, product};
