@@ -2,7 +2,7 @@
 
 MPI_PACKAGES = libopenmpi-dev openmpi-bin libclang-dev pkg-config
 
-ifdef WITH_MPI
+ifneq ($(WITH_MPI),)
 # The pkg-config name of the MPI that `mpicc` stands for.
 MPI_PKG_CONFIG ?= $(firstword $(foreach name,mpi-c ompi-c mpich,$(shell pkg-config --exists $(name) && echo $(name))))
 FEATURES += mpi

@@ -82,6 +82,9 @@ pub fn work_without_modules(prefix: &Path) {
         client.links(C, &format!("{WITH_RUN_PATH} -l{name}"));
     }
     assert!(!prefix.join("lib/libhsl.so").exists());
+    let needs = r#"cd "$PREFIX"; readelf -d lib/libharrow.so bin/harrow; ls include"#;
+    let needs = client.shell(&format!("{needs}; pkg-config --print-requires harrow"));
+    assert!(!needs.contains("mpi"), "{needs}");
     assert!(client.shell(r#""$PREFIX/bin/harrow" --version"#).contains(env!("CARGO_PKG_VERSION")));
 }
 
