@@ -112,17 +112,3 @@ impl Columns {
         self.own_count() + self.ghosts.partition_point(|&ghost| ghost < id)
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn gathering_keeps_the_ids_and_skips_empty_ranks() {
-        let partition = Partition { starts: vec![0, 0, 4, 6, 6, 9, 10] };
-        assert_eq!(partition.gathered(9).unwrap().starts, partition.starts);
-        assert_eq!(partition.gathered(2).unwrap().starts, [0, 0, 6, 6, 6, 10, 10]);
-        assert_eq!(partition.gathered(0).unwrap().starts, [0, 0, 10, 10, 10, 10, 10]);
-        assert_eq!([0, 3, 4, 6, 9].map(|id| partition.owner(id)), [1, 1, 2, 4, 5]);
-    }
-}

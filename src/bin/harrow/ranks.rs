@@ -20,7 +20,8 @@ pub fn run(
     gather: impl FnOnce() -> Result<Task, Failure>,
     deliver: impl FnOnce(&Task, &Solution) -> Result<(), Failure>,
 ) -> Result<(), Failure> {
-    let universe = mpi::initialize().ok_or_else(|| Kind::Other.because("MPI did not start"))?;
+    let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
+        .ok_or_else(|| Kind::Other.because("MPI did not start"))?;
     let world = universe.world();
     if world.rank() > 0 {
         let _ = solve(&world, None);

@@ -90,26 +90,27 @@ impl Coarsener<'_> {
         fine: &Grid<T>,
     ) -> Outcome<Result<Next<T, S>, usize>> {
         let comm = self.comm;
-        let (mut stage, matrix, modes) =
-            Tentative::new(fine.formed.a(), &self.settings, self.modes.as_ref())?;
-        let formed_on = Partition::new(comm, matrix.cols())?;
+        let (mut tentative, modes) =
+            Tentative::new(fine.formed.a(), self.settings.strength, self.modes.as_ref())?;
+        let formed_on = Partition::new(comm, tentative.cols())?;
         let rows = formed_on.total();
         if rows == 0 || rows as f64 > self.setup.reduction * fine.partition.total() as f64 {
             return Ok(Err(rows));
         }
         let (own, halo) = (formed_on.ids(comm.rank), self.halo(fine)?);
-        let tentative = Share { matrix, columns: Columns::new(own.clone(), [])? };
+        let columns = Columns::new(own.clone(), [])?;
         let p = if self.settings.smoothed {
-            let ghost_rows = tentative.ghost_rows(comm, &halo, fine.columns.own.start)?;
-            let Share { matrix, columns } = tentative
+            let own_rows = Share { matrix: tentative.matrix()?, columns };
+            let ghost_rows = own_rows.ghost_rows(comm, &halo, fine.columns.own.start)?;
+            let Share { matrix, columns } = own_rows
                 .renumbered(own.clone(), &ghost_rows)?
                 .extended(&halo.ghosts, &ghost_rows)?;
-            [stage.radius] = comm.maxima([stage.radius])?;
-            Share { matrix: stage.smooth(&matrix)?, columns }
+            tentative.extend(matrix)?;
+            let [radius] = comm.maxima([tentative.radius()?])?;
+            Share { matrix: tentative.smoothed(radius)?, columns }
         } else {
-            Share { matrix: tentative.matrix.map(S::from_f64)?, columns: tentative.columns }
+            Share { matrix: tentative.matrix()?, columns }
         };
-        drop(stage);
         let most = if rows <= self.setup.max_points { 1 } else { rows / LEAST_ROWS };
         let partition = formed_on.gathered(most)?;
         self.modes = modes::moved(comm, modes.as_ref(), &|i| own.start + i as u64, &partition)?;
