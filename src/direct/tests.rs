@@ -155,7 +155,7 @@ fn the_limit_is_checked_against_a_true_estimate() {
     assert!(lu.bytes().abs_diff(needed + 40 * a.rows()) < needed / 10);
     let outcome = lu.factorize(&a, &scales, f64::EPSILON, needed - 1);
     assert_eq!(outcome, Err(Error::Limit { needed, limit: needed - 1 }));
-    assert!(!lu.is_factored());
+    assert!(lu.bytes() < needed / 4, "the old factors are gone");
 }
 
 #[test]
