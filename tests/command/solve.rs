@@ -90,6 +90,8 @@ fn a_bad_command_line_names_what_is_wrong() {
     folder.run("solve --gallery laplace").assert_refused("it has poisson2d");
     folder.run("solve").assert_refused("required");
     folder.run("solve A.mtx --gallery poisson2d:3").assert_refused("cannot be used with");
+    #[cfg(not(feature = "mpi"))]
+    folder.run("solve A.mtx --mpi").assert_refused("MPI=1");
     let help = folder.run("solve --help").success();
     assert!(help.contains("max_iterations=") && help.contains("fem3d:64"));
 }
