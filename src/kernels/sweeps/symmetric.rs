@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::pipeline::{Pipeline, Waits};
 use super::{Direction, SWEEPS_AT_ONCE, Sweeps, Vectors};
-use crate::kernels::{Action, Operator, Real, Symmetric, vector};
+use crate::kernels::{Action, Operator, Real, Symmetric, View, vector};
 
 pub(super) fn sweep<T: Real>(
     a: &Symmetric<T>,
@@ -55,14 +55,22 @@ unsafe fn forward<T: Real>(a: &Symmetric<T>, rows: Range<usize>, vectors: &Vecto
     unsafe {
         let before = rows.start.checked_sub(1).map(|i| (a.links[i], *x.add(i)));
         let (mut link, mut unknown) = before.unwrap_or_default();
+        let mut next = upper.span_unchecked(rows.start);
         for (i, b, inverse, next_link) in inputs(a, rows, vectors) {
-            let span = upper.span_unchecked(i);
-            let ahead =
-                upper.span_times::<true>(span.clone(), x) + next_link * *x.add(last.min(i + 1));
-            let rest = (b - ahead) + t.add(i).replace(T::ZERO);
-            unknown = rest * inverse - (link * inverse) * unknown;
-            (*x.add(i), link) = (unknown, next_link);
-            upper.scatter(span, -unknown, t);
+            let after = next.end..upper.span_unchecked(last.min(i + 1)).end;
+            let span = std::mem::replace(&mut next, after);
+            let known = (b - next_link * *x.add(last.min(i + 1))) + t.add(i).replace(T::ZERO);
+            exchange::<T, true>(
+                upper,
+                span,
+                (x, t),
+                #[inline(always)]
+                |ahead| {
+                    unknown = (known - ahead) * inverse - (link * inverse) * unknown;
+                    (*x.add(i), link) = (unknown, next_link);
+                    unknown
+                },
+            );
         }
     }
 }
@@ -82,18 +90,66 @@ unsafe fn backward<T: Real>(
     // SAFETY: the caller vouches for the rows and their neighbours, and each vector covers them all.
     unsafe {
         let mut unknown = if rows.end <= last { *x.add(rows.end) } else { T::ZERO };
+        let mut next = upper.span_unchecked(rows.end - 1);
         for (i, b, inverse, link) in inputs(a, rows, vectors).rev() {
-            let span = upper.span_unchecked(i);
+            let before = upper.span_unchecked(i.saturating_sub(1)).start..next.start;
+            let span = std::mem::replace(&mut next, before);
             let old = if from_zero { T::ZERO } else { *t.add(i) };
-            let rest = (b + old) - upper.span_times::<false>(span.clone(), x);
-            unknown = rest * inverse - (link * inverse) * unknown;
-            *x.add(i) = unknown;
             // The residual is L times the old x less L times the new.
             *t.add(i) = if residual { -old } else { T::ZERO };
-            *t.add(last.min(i + 1)) -= link * unknown;
-            upper.scatter(span, -unknown, t);
+            exchange::<T, false>(
+                upper,
+                span,
+                (x, t),
+                #[inline(always)]
+                |behind| {
+                    unknown = ((b + old) - behind) * inverse - (link * inverse) * unknown;
+                    *x.add(i) = unknown;
+                    *t.add(last.min(i + 1)) -= link * unknown;
+                    unknown
+                },
+            );
         }
     }
+}
+
+/// Gives `solve` a row's product with x, and takes the row times its result from t.
+///
+/// A short row stays in registers meanwhile. Callers find a row's span before the stores of the row
+/// before it, for the reason given in `accumulator`.
+///
+/// # Safety
+/// `span` is a row of `upper`, and x and t can be accessed at its columns.
+#[inline(always)]
+unsafe fn exchange<T: Real, const FORWARD: bool>(
+    upper: View<'_, T>,
+    span: Range<usize>,
+    (x, t): (*mut T, *mut T),
+    solve: impl FnOnce(T) -> T,
+) {
+    macro_rules! by_length {
+        ($($len:literal)*) => {
+            // SAFETY: the caller vouches for the span and its columns.
+            unsafe {
+                match span.end - span.start {
+                    $($len => {
+                        let columns = upper.columns.as_ptr().add(span.start).cast::<[u32; $len]>().read();
+                        let values = upper.values.as_ptr().add(span.start).cast::<[T; $len]>().read();
+                        let term = |k: usize| values[k] * *x.add(columns[k] as usize);
+                        let unknown = solve((1..$len).fold(term(0), |sum, k| sum + term(k)));
+                        for k in 0..$len {
+                            *t.add(columns[k] as usize) -= unknown * values[k];
+                        }
+                    })*
+                    _ => {
+                        let unknown = solve(upper.span_times::<FORWARD>(span.clone(), x));
+                        upper.scatter(span, -unknown, t);
+                    }
+                }
+            }
+        };
+    }
+    by_length!(1 2 3 4 5 6 7 8)
 }
 
 /// Each row with its b, its inverse diagonal entry and its link to the next.
