@@ -67,7 +67,10 @@ def updating(results: Results, problems: Sequence[Problem]) -> str:
         row = [f"`{problem}`", whole(results.best(problem, AUTO_2)["iterations"])]
         for solver in UPDATES.values():
             setup, update = (results.best(problem, solver, by=k)[k] for k in ("setup", "update"))
-            row += [at_most(update / setup, 0.5), whole(results.best(problem, solver)["iterations"])]
+            row += [
+                at_most(update / setup, 0.5),
+                whole(results.best(problem, solver)["iterations"]),
+            ]
         rows.append(row)
     header = ["Problem", "Iterations before"]
     for change in UPDATES:
@@ -105,7 +108,9 @@ SECTIONS = [
         [solver for pair in CROWDS.values() for solver in pair],
         crowding,
     ),
-    Section("update", "New values on the same pattern", SEVEN, [AUTO_2, *UPDATES.values()], updating),
+    Section(
+        "update", "New values on the same pattern", SEVEN, [AUTO_2, *UPDATES.values()], updating
+    ),
     Section(
         "reading", "Reading a Matrix Market file", [Problem("poisson3d", 113)], [READER], reading
     ),
