@@ -49,7 +49,7 @@ pub fn status(name: &str) -> String {
     field(&fs::read_to_string("/proc/self/status").unwrap(), name)
 }
 
-/// A size in that file, such as "VmRSS:".
+/// A size in that file, such as "VmSize:".
 pub fn kilobytes(name: &str) -> usize {
     status(name).trim_end_matches(" kB").parse().unwrap()
 }

@@ -1,6 +1,7 @@
 //! The library's threads, and the host's.
 
 use std::hash::{DefaultHasher, Hasher};
+use std::sync::Barrier;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread;
 
@@ -81,13 +82,17 @@ fn a_child_solves_though_another_thread_was_solving_at_the_fork() {
             [x, factors.apply(0, &p.b), mi20.precondition(&p.b)]
         };
         let (expected, is_done) = (results(), AtomicBool::new(false));
+        // A thread that is still starting holds a lock of Rust's own.
+        let has_started = Barrier::new(2);
         let has_passed = thread::scope(|scope| {
             scope.spawn(|| {
+                has_started.wait();
                 let (busy, mut x) = (p.native(""), p.b.clone());
                 while !is_done.load(Relaxed) {
                     busy.solve(&p.b, &mut x);
                 }
             });
+            has_started.wait();
             let grandchild = || assert!(results() == expected);
             let child = || assert!(results() == expected && passes_in_a_child(grandchild));
             let has_passed = (0..10).all(|_| passes_in_a_child(child));

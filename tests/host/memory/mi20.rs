@@ -86,8 +86,9 @@ fn on_several_threads() {
 #[test]
 fn with_no_memory_left() {
     alone(&[], || {
+        // There is no warning 10, because even the levels that were formed cannot be stored.
         let flags = flags(&Problem::new(Matrix::convection(&[36, 36])), Lasting);
-        assert_eq!(flags, [-301, -10, 0, 10]);
+        assert_eq!(flags, [-301, -10, 0]);
     });
 }
 

@@ -40,9 +40,9 @@ fn ten_thousand_rounds_do_not_grow_the_process() {
             p.solve_natively(options);
         };
         (0..100).for_each(round);
-        let (resident, live) = (kilobytes("VmRSS:"), live_bytes());
+        let (mapped, live) = (kilobytes("VmData:"), live_bytes());
         (0..10_000).for_each(round);
         assert_eq!(live_bytes(), live);
-        assert!(kilobytes("VmRSS:") < resident + 256);
+        assert!(kilobytes("VmData:") < mapped + 256);
     });
 }
