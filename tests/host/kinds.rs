@@ -1,10 +1,12 @@
 //! More inputs of the kinds that break solvers. Each must solve through MI20 and through `auto`.
 
 use crate::allocator::within;
-use crate::matrix::Matrix;
+use crate::client::double::method;
+use crate::client::{SolveControl, single};
+use crate::matrix::{Matrix, norm};
 use crate::mi11::Random;
 use crate::native::{self, SUCCESS};
-use crate::problem::Problem;
+use crate::problem::{GMRES, Problem};
 use crate::process::alone;
 
 #[track_caller]
@@ -66,6 +68,51 @@ fn singular() {
         Matrix::neumann(&[20, 20]).map(|_, _, value| 1e6 * value).beside(&Matrix::poisson(&[9, 9])),
         Matrix::neumann(&[30, 30]).shifted(1e-13),
     ]);
+}
+
+/// Grids of several shapes and coefficients. The large get a hierarchy in single precision.
+fn floating_grids() -> [Matrix; 7] {
+    let layered = |i: usize, j| if (i + j) / 3000 % 2 == 0 { 0.3 } else { 70.0 };
+    let edges = (0..9000_usize).flat_map(|i| [(i, i + 1), (i, i + 100)]).filter(|e| e.1 < 9000);
+    let scaled = |sides: &[usize], scale: f64| Matrix::neumann(sides).map(|_, _, v| scale * v);
+    [
+        scaled(&[7, 5, 3], 0.7),
+        scaled(&[500], 0.1),
+        scaled(&[25, 22, 23], 0.1),
+        scaled(&[110, 90], 1e-7),
+        scaled(&[60, 60], 0.3).beside(&scaled(&[13, 13, 13], 3e3)).beside(&scaled(&[2], 0.1)),
+        copies(&scaled(&[6, 5], 0.1), 300),
+        graph(9000, edges.map(|(i, j)| (i, j, layered(i, j)))),
+    ]
+}
+
+#[test]
+fn singular_in_both_precisions() {
+    each_solves(floating_grids());
+    for (k, p) in floating_grids().into_iter().map(Problem::new).enumerate() {
+        let (b, arrays) = p.in_single();
+        let error = |x: &[f32]| {
+            p.a.residual(&p.b, &x.iter().map(|&x| x.into()).collect::<Vec<_>>()) / norm(&p.b)
+        };
+        let handle = single::Handle::new(&p.a, single::control());
+        let (mut x, info) = handle.solve(&b, &single::method(GMRES));
+        assert!(info.flag == 0 && error(&x) <= 3.5e-4, "matrix {k}: {info:?}");
+        let mut handle = native::Handle::new("").unwrap();
+        let statuses = [handle.set_up(&arrays), handle.solve(&b, &mut x)];
+        assert!(statuses == [SUCCESS; 2] && error(&x) <= 1.01e-4, "{k}: {}", handle.summary());
+    }
+}
+
+#[test]
+fn singular_with_no_solution() {
+    for (k, mut p) in floating_grids().into_iter().map(Problem::new).enumerate() {
+        let excess = 0.01 * norm(&p.b) / (p.b.len() as f64).sqrt();
+        p.b.iter_mut().for_each(|b| *b += excess);
+        let (mut x, info) = p.mi20().solve(&p.b, &SolveControl { max_its: 60, ..method(GMRES) });
+        assert!(info.flag < 0 && x.iter().all(|x| x.is_finite()), "matrix {k}: {info:?}");
+        let status = p.native("").solve(&p.b, &mut x);
+        assert!(status == -5 && x.iter().all(|x| x.is_finite()), "{k}: {}", native::message());
+    }
 }
 
 #[test]

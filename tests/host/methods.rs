@@ -2,7 +2,7 @@
 
 use crate::matrix::{Matrix, distance, norm};
 use crate::mi11::Random;
-use crate::native::{self, Arrays, ROUNDING_LIMIT, SUCCESS};
+use crate::native::{self, ROUNDING_LIMIT, SUCCESS};
 use crate::problem::Problem;
 
 const FAMILIES: [&str; 10] = [
@@ -52,15 +52,15 @@ fn scale_and_sign_change_no_iteration_count() {
 fn scale_changes_no_iteration_count_in_single_precision() {
     let p = Problem::new(Matrix::poisson(&[18, 17]));
     always(|options| {
-        let outcomes = [(0, 0), (60, 60), (-60, -60), (0, 90), (0, -70), (70, 0)].map(|(a, b)| {
-            let narrow = |values: &[f64], power| -> Vec<f32> {
-                values.iter().map(|value| (value * 2_f64.powi(power)) as f32).collect()
-            };
-            let Arrays { format, n, outer, inner, values } = p.arrays.clone();
-            let mut handle = native::Handle::new(options).unwrap();
-            handle.set_up(&Arrays { format, n, outer, inner, values: narrow(&values, a) });
-            (handle.solve(&narrow(&p.b, b), &mut vec![0.0; n]), handle.report(c"iterations"))
-        });
+        let outcomes =
+            [(0, 0), (60, 60), (-60, -60), (0, 90), (0, -70), (70, 0)].map(|(of_a, of_b)| {
+                let (mut b, mut a) = p.in_single();
+                a.values.iter_mut().for_each(|value| *value *= 2_f32.powi(of_a));
+                b.iter_mut().for_each(|b| *b *= 2_f32.powi(of_b));
+                let mut handle = native::Handle::new(options).unwrap();
+                handle.set_up(&a);
+                (handle.solve(&b, &mut b.clone()), handle.report(c"iterations"))
+            });
         outcomes.iter().all(|outcome| *outcome == outcomes[0] && outcome.1.is_some())
     });
 }

@@ -37,6 +37,13 @@ impl Problem {
         residuals.fold(0.0, f64::hypot) <= 1.5e-8 * norm(&self.b)
     }
 
+    /// b and A, rounded.
+    pub fn in_single(&self) -> (Vec<f32>, Arrays<f32>) {
+        let narrow = |values: &[f64]| values.iter().map(|&value| value as f32).collect();
+        let Arrays { format, n, outer, inner, values } = self.arrays.clone();
+        (narrow(&self.b), Arrays { format, n, outer, inner, values: narrow(&values) })
+    }
+
     pub fn mi20(&self) -> double::Handle {
         let Arrays { n, outer, inner, values, .. } = &self.arrays;
         double::Handle::from_arrays(Form::Csr, *n, (outer, inner, values), control())
