@@ -72,7 +72,7 @@ fn singular() {
 
 /// Grids of several shapes and coefficients. The large get a hierarchy in single precision.
 fn floating_grids() -> [Matrix; 7] {
-    let layered = |i: usize, j| if (i + j) / 3000 % 2 == 0 { 0.3 } else { 70.0 };
+    let layered = |i: usize, j: usize| if (i + j) % 6000 < 3000 { 0.3 } else { 70.0 };
     let edges = (0..9000_usize).flat_map(|i| [(i, i + 1), (i, i + 100)]).filter(|e| e.1 < 9000);
     let scaled = |sides: &[usize], scale: f64| Matrix::neumann(sides).map(|_, _, v| scale * v);
     [
