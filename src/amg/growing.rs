@@ -2,18 +2,12 @@
 
 use std::sync::Arc;
 
-use super::formed::{Formed, Interpolation};
+use super::formed::Formed;
 use super::hierarchy::Transfer;
 use super::level::{Exact, Level};
 use super::storage::Storage;
 use super::{Ending, Hierarchy, SetupError};
-use crate::kernels::{OutOfMemory, Real, Square, Transposed, memory};
-
-/// Only R is kept, and serves as P too.
-pub(super) fn transfer_of<S: Real>(interpolation: Interpolation<S>) -> Transfer<S> {
-    let r = Arc::new(interpolation.r);
-    Transfer { prolongation: Arc::new(Transposed::new(r.clone())), restriction: r }
-}
+use crate::kernels::{OutOfMemory, Real, Square, memory};
 
 /// A hierarchy under construction. Each level is stored only when the next has been formed, and
 /// the finest last of all, so that its copy can take the memory that coarsening has freed.

@@ -8,7 +8,7 @@ use super::team::Team;
 use super::update::Drift;
 use super::workspace::Pool;
 use super::{Cycle, Setup, setup};
-use crate::kernels::{Csr, Operator, OutOfMemory, Real, Square};
+use crate::kernels::{Csr, Operator, OutOfMemory, Real, Square, Transposed};
 use crate::sparse::is_exactly_symmetric;
 use crate::{direct, ilu};
 
@@ -31,6 +31,14 @@ pub(crate) struct Hierarchy<T> {
 pub(crate) struct Transfer<T> {
     pub prolongation: Arc<dyn Operator<T>>,
     pub restriction: Arc<dyn Operator<T>>,
+}
+
+impl<T: Real> Transfer<T> {
+    /// R serves as P too.
+    pub fn new(r: Csr<T>) -> Self {
+        let r = Arc::new(r);
+        Self { prolongation: Arc::new(Transposed::new(r.clone())), restriction: r }
+    }
 }
 
 /// Why there are no more levels. Levels and rows count from zero.

@@ -2,7 +2,8 @@
 
 use super::aggregation::{self, Modes};
 use super::formed::{Formed, Interpolation};
-use super::growing::{Growing, transfer_of};
+use super::growing::Growing;
+use super::hierarchy::Transfer;
 use super::level::Exact;
 use super::storage::Storage;
 use super::{Coarsening, Ending, Hierarchy, Setup, SetupError, classical};
@@ -46,7 +47,7 @@ pub(super) fn build<T: Real, S: Real>(
             Ok(next) => next,
             Err(halt) => break halt,
         };
-        match growing.push(transfer_of(interpolation), coarse) {
+        match growing.push(Transfer::new(interpolation.r), coarse) {
             Err(SetupError::OutOfMemory(error)) => break Halt::OutOfMemory(error),
             outcome => outcome?,
         }

@@ -9,7 +9,7 @@ use std::any::Any;
 use std::sync::Arc;
 
 use super::formed::{Formed, Interpolation};
-use super::growing::{Growing, transfer_of};
+use super::growing::Growing;
 use super::hierarchy::Transfer;
 use super::level::{Exact, Level, same_precision};
 use super::storage::Storage;
@@ -68,7 +68,7 @@ pub(super) fn updated<T: Real, S: Real, Old: Real>(
                 let rows =
                     Interpolation::new(p.to_csr()?.map(|weight| S::from_f64(weight.to_f64()))?)?;
                 let coarse = growing.last.galerkin(&rows)?;
-                (transfer_of(rows), coarse)
+                (Transfer::new(rows.r), coarse)
             }
         };
         growing.push(transfer, coarse)?;

@@ -33,9 +33,12 @@ impl<W: Real> Border<W> {
     }
 
     /// The transpose of the whole, given that of the rest.
-    pub fn transposed_around(&self, block: &Csr<W>) -> Result<Arc<Coupled<W>>, OutOfMemory> {
+    pub fn transposed_around(
+        &self,
+        block: Arc<dyn Operator<W>>,
+    ) -> Result<Arc<Coupled<W>>, OutOfMemory> {
         let border = Sliced::new(transpose(&self.matrix)?.view(), 1.0)?;
-        Coupled::new(Arc::new(Sliced::new(block.view(), 1.0)?), border, &self.links, true)
+        Coupled::new(block, border, &self.links, true)
     }
 }
 

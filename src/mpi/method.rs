@@ -12,7 +12,7 @@ use super::multigrid::{Extras, Plan};
 use super::share::Matrix;
 use super::survey::Survey;
 use crate::amg::Coarsening;
-use crate::kernels::{Operator, Real, Sliced, transpose};
+use crate::kernels::{Operator, Real, Sliced, transpose_view};
 use crate::solver::Preconditioner;
 use crate::solver::parts::{
     Family, KeptHints, Kind, Krylov, NullSpaceRule, Prepared, Preset, Rung, Stage,
@@ -151,7 +151,8 @@ impl<T: Real> Context<T> {
         let (block, border) = a.split(comm)?;
         let a = border.around::<T>(Arc::new(Sliced::new(block.view(), 1.0)?), 1.0)?;
         if options.krylov == Some(Krylov::BiCg) && !survey.symmetric {
-            *transposed = Some(border.transposed_around(&transpose(&block.try_clone()?)?)?);
+            let block = Sliced::new(transpose_view(block.view())?.view(), 1.0)?;
+            *transposed = Some(border.transposed_around(Arc::new(block))?);
         }
         let has_nothing_to_match = block.rows() == 0 && matches!(kind, Kind::Robust { .. });
         let own_kind = if has_nothing_to_match { Kind::None } else { kind };

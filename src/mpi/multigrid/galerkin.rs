@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::Grid;
 use crate::amg::parts::{Formed, Interpolation, Transfer};
-use crate::kernels::{Csr, Real, Sliced, Square, memory, transpose};
+use crate::kernels::{Csr, Real, Square, memory, transpose};
 use crate::mpi::collective::Outcome;
 use crate::mpi::comm::Comm;
 use crate::mpi::halo::Halo;
@@ -35,10 +35,10 @@ pub(super) fn galerkin<T: Real, S: Real>(
     let Interpolation { p, r } = interpolation;
     let r = truncated(r, columns.own_count());
     let p = Share { matrix: truncated(p, fine.columns.own_count()), columns };
-    let (block, border) = p.split(comm, &coarse.partition)?;
-    let restriction = border.transposed_around(&r)?;
-    drop(r);
-    let prolongation = border.around::<S>(Arc::new(Sliced::new(block.view(), 1.0)?), 1.0)?;
+    let (_, border) = p.split(comm, &coarse.partition)?;
+    let block = Transfer::new(r);
+    let restriction = border.transposed_around(block.restriction)?;
+    let prolongation = border.around(block.prolongation, 1.0)?;
     Ok((Transfer { prolongation, restriction }, coarse))
 }
 
