@@ -39,13 +39,15 @@ fn from_a_clone_the_archive_and_the_crate() {
     shell(
         folder,
         r#"mkdir origin
-        tar -c -C "$CHECKOUT" --anchored --exclude=./{target,build,.git,fuzz/target} . | tar -x -C origin
+        tar -c -C "$CHECKOUT" --anchored --exclude=./{target,build,.git,.fuzz/target} . | tar -x -C origin
         git -C origin init -q
         git -C origin add -A
         git -C origin -c user.name=test -c user.email=test@example.com commit -qm source
         git clone -q "file://$PWD/origin" clone"#,
     );
     let clone = folder.join("clone");
+    // `cargo install --git URL` must find one package. It skips hidden folders and links.
+    shell(&clone, r#"test "$(find . -name Cargo.toml ! -path '*/.*')" = ./Cargo.toml"#);
     run(make(&clone, Path::new("build")).arg("dist"));
     shell(folder, "tar -xmf clone/build/harrow-*.tar.gz");
     let unpacked = folder.join(concat!("harrow-", env!("CARGO_PKG_VERSION")));
