@@ -87,7 +87,9 @@ impl<T: Real> Operator<T> for Coupled<T> {
     fn bytes(&self) -> usize {
         let Links { halo, rows, .. } = &*self.links;
         let buffers = (halo.shared.len() + halo.ghosts.len() + rows.len()) * size_of::<T>();
-        self.block.bytes() + self.border.bytes() + halo.bytes() + size_of_val(&**rows) + buffers
+        // P and R share their links, and so do A and its rounded copy.
+        let links = (halo.bytes() + size_of_val(&**rows)) / Arc::strong_count(&self.links);
+        self.block.bytes() + self.border.bytes() + links + buffers
     }
 
     fn apply(&self, x: &[T], y: &mut [T], action: Action<'_, T>) {
