@@ -8,6 +8,8 @@ from .launch import Launcher, RunError
 from .model import Figures, Problem, Solver
 from .results import Measurement, Results, is_disturbed
 
+PEERS = ("hypre", "petsc")
+
 
 @dataclass
 class Schedule:
@@ -51,7 +53,8 @@ class Schedule:
             measurement.runs.append(tried[measurement.tuning])
         else:
             measurement.failure = outcome
-            self.failed = True
+            # A peer's failure is a result, and is shown with the others.
+            self.failed |= solver.driver not in PEERS
 
 
 def summary(figures: Figures) -> str:

@@ -94,9 +94,11 @@ impl<T: Real> Solver<T> {
 
     /// Takes new values, in a matrix of the same order and normally the same pattern.
     ///
-    /// Multigrid keeps its coarsening, so this is faster than a new solver and nearly as good while
-    /// the values stay alike. After a small change it keeps its coarse matrices too. Factorizations
-    /// are done again. After an error the old matrix holds.
+    /// Multigrid keeps its coarsening, which is nearly as good as a new one while the values stay
+    /// alike. After a small change it keeps its coarse matrices too, and is then several times as
+    /// fast as a set-up. Factorizations are done again.
+    ///
+    /// After an error the old matrix holds.
     pub fn update(&mut self, matrix: &Matrix<'_, T>) -> Result<(), Error> {
         let (order, start) = (self.order(), Instant::now());
         if matrix.order() != order {
