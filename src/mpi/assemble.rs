@@ -6,7 +6,7 @@ use super::partition::{Columns, Partition};
 use super::share::Matrix;
 use crate::Status;
 use crate::kernels::{Csr, MAX_DIMENSION, Real, Square, memory};
-use crate::sparse::AssemblyError;
+use crate::sparse::{self, Arrays, AssemblyError, Indices};
 
 /// One rank's rows in the caller's arrays.
 #[derive(Clone, Copy, Debug)]
@@ -100,32 +100,20 @@ pub(super) fn assemble<T: Real>(comm: &Comm, given: &Rows<'_, T>) -> Outcome<(Ma
     Ok((matrix, layout))
 }
 
-fn require(array: &'static str, len: usize, needed: usize) -> Result<(), AssemblyError> {
-    if len < needed { Err(AssemblyError::ShortArray { array, len, needed }) } else { Ok(()) }
-}
-
 fn check_offsets<T>(given: &Rows<'_, T>) -> Result<(), AssemblyError> {
-    let &Rows { count, base, outer: offsets, .. } = given;
-    if count == 0 {
+    let &Rows { count: order, base, values, .. } = given;
+    if order == 0 {
         return Ok(());
     }
-    require("offsets", offsets.len(), count + 1)?;
-    if offsets[0] != base as i64 {
-        return Err(AssemblyError::FirstOffset { found: offsets[0], base });
-    }
-    if let Some(i) = (0..count).find(|&i| offsets[i + 1] < offsets[i]) {
-        let (from, to) = (offsets[i], offsets[i + 1]);
-        return Err(AssemblyError::DescendingOffsets { position: i + 1 + base, from, to });
-    }
-    require("indices", given.columns.len(), offsets[count] as usize - base)?;
-    require("values", given.values.len(), offsets[count] as usize - base)
+    let (outer, inner) = (Indices::I64(given.outer), Indices::I64(given.columns));
+    Arrays { order, base, layout: sparse::Layout::Csr, outer, inner, values }.check_offsets()
 }
 
 /// Sorts coordinates into offsets, columns and values.
 fn by_rows<T: Real>(given: &Rows<'_, T>, layout: &Layout) -> Outcome<(Vec<i64>, Vec<i64>, Vec<T>)> {
     let (entries, own) = (given.values.len(), layout.partition.ids(layout.rank as usize));
-    require("row indices", given.outer.len(), entries)?;
-    require("column indices", given.columns.len(), entries)?;
+    AssemblyError::require("row indices", given.outer.len(), entries)?;
+    AssemblyError::require("column indices", given.columns.len(), entries)?;
     let local = |row: i64| {
         let number = (row as u64).wrapping_sub(given.base as u64);
         let id = (number < given.order as u64).then(|| layout.id(number));

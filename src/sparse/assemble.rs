@@ -67,7 +67,7 @@ pub(crate) fn assemble<'a, T: Real>(
     let mut assembled = match arrays.layout {
         Layout::Coordinate => from_coordinates(arrays, policy)?,
         Layout::Csr | Layout::Csc => {
-            check_offsets(arrays)?;
+            arrays.check_offsets()?;
             from_compressed(arrays, policy)?
         }
     };
@@ -80,24 +80,28 @@ pub(crate) fn assemble<'a, T: Real>(
     Ok(assembled)
 }
 
-fn require(array: &'static str, len: usize, needed: usize) -> Result<(), AssemblyError> {
-    if len < needed { Err(AssemblyError::ShortArray { array, len, needed }) } else { Ok(()) }
+impl AssemblyError {
+    pub fn require(array: &'static str, len: usize, needed: usize) -> Result<(), Self> {
+        if len < needed { Err(Self::ShortArray { array, len, needed }) } else { Ok(()) }
+    }
 }
 
-fn check_offsets<T>(arrays: &Arrays<'_, T>) -> Result<(), AssemblyError> {
-    let &Arrays { order, base, outer: offsets, .. } = arrays;
-    require("offsets", offsets.len(), order + 1)?;
-    if offsets.get(0) != base as i64 {
-        return Err(AssemblyError::FirstOffset { found: offsets.get(0), base });
+impl<T> Arrays<'_, T> {
+    pub fn check_offsets(&self) -> Result<(), AssemblyError> {
+        let &Arrays { order, base, outer: offsets, .. } = self;
+        AssemblyError::require("offsets", offsets.len(), order + 1)?;
+        if offsets.get(0) != base as i64 {
+            return Err(AssemblyError::FirstOffset { found: offsets.get(0), base });
+        }
+        let descent = |i: usize| (offsets.get(i + 1) < offsets.get(i)).then_some(i);
+        if let Some(i) = Parts::new(order, order).find_first(descent) {
+            let (from, to) = (offsets.get(i), offsets.get(i + 1));
+            return Err(AssemblyError::DescendingOffsets { position: i + 1 + base, from, to });
+        }
+        let entries = offsets.get(order) as usize - base;
+        AssemblyError::require("indices", self.inner.len(), entries)?;
+        AssemblyError::require("values", self.values.len(), entries)
     }
-    let descent = |i: usize| (offsets.get(i + 1) < offsets.get(i)).then_some(i);
-    if let Some(i) = Parts::new(order, order).find_first(descent) {
-        let (from, to) = (offsets.get(i), offsets.get(i + 1));
-        return Err(AssemblyError::DescendingOffsets { position: i + 1 + base, from, to });
-    }
-    let entries = offsets.get(order) as usize - base;
-    require("indices", arrays.inner.len(), entries)?;
-    require("values", arrays.values.len(), entries)
 }
 
 /// Sorts the entries into rows, which keep the caller's order and numbering.
@@ -107,9 +111,9 @@ fn from_coordinates<T: Real>(
 ) -> Result<Assembled<'static, T>, AssemblyError> {
     let &Arrays { order, base, outer: rows, inner: columns, .. } = arrays;
     let count = arrays.values.len().max(rows.len()).max(columns.len());
-    require("row indices", rows.len(), count)?;
-    require("column indices", columns.len(), count)?;
-    require("values", arrays.values.len(), count)?;
+    AssemblyError::require("row indices", rows.len(), count)?;
+    AssemblyError::require("column indices", columns.len(), count)?;
+    AssemblyError::require("values", arrays.values.len(), count)?;
     let valid = base as i64..(base + order) as i64;
     let is_inside = |k: usize| valid.contains(&rows.get(k)) && valid.contains(&columns.get(k));
 
