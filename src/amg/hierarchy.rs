@@ -3,14 +3,10 @@
 use std::sync::Arc;
 
 use super::level::Level;
-use super::storage::Storage;
 use super::team::Team;
-use super::update::Drift;
 use super::workspace::Pool;
-use super::{Cycle, Setup, setup};
-use crate::kernels::{Csr, Operator, OutOfMemory, Real, Square, Transposed};
-use crate::sparse::is_exactly_symmetric;
-use crate::{direct, ilu};
+use super::{Cycle, CycleError, Ending, Size, Smoother};
+use crate::kernels::{Csr, Operator, OutOfMemory, Real, Transposed, vector};
 
 pub(crate) struct Hierarchy<T> {
     /// From the finest to the coarsest.
@@ -41,59 +37,19 @@ impl<T: Real> Transfer<T> {
     }
 }
 
-/// Why there are no more levels. Levels and rows count from zero.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Ending {
-    /// A limit in the settings was reached, or nothing is left to coarsen.
-    Complete,
-    OutOfMemory,
-    /// This row of the coarsest level has a diagonal entry that is not positive, or positive
-    /// entries beside it and no negative one.
-    Uncoarsenable {
-        row: usize,
-    },
-    /// A further level would have had this many rows, which is too small a reduction.
-    Stagnated {
-        rows: usize,
-    },
+/// Bounds on the factor by which each entry of the finest level has changed since the coarse
+/// levels were formed.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Drift {
+    pub least: f64,
+    pub greatest: f64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
-pub(crate) enum SetupError {
-    #[error(transparent)]
-    OutOfMemory(#[from] OutOfMemory),
-    /// `row` counts from zero.
-    #[error("a row has positive entries off the diagonal and no negative one")]
-    Uncoarsenable { row: usize },
-    /// The coarsest level of a `Multigrid` could not be factored.
-    #[error(transparent)]
-    Direct(#[from] direct::Error),
-    /// Nor could a level for its ILU smoother.
-    #[error(transparent)]
-    Smoother(#[from] ilu::Error),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum CycleError {
-    #[error(transparent)]
-    OutOfMemory(#[from] OutOfMemory),
-    #[error(transparent)]
-    Direct(#[from] direct::Error),
-}
-
-impl From<CycleError> for SetupError {
-    fn from(error: CycleError) -> Self {
-        match error {
-            CycleError::OutOfMemory(error) => error.into(),
-            CycleError::Direct(error) => error.into(),
-        }
+impl Drift {
+    /// What the kept levels' corrections are multiplied by.
+    pub fn gain(self) -> f64 {
+        1.0 / (self.least * (self.greatest / self.least).sqrt())
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Size {
-    pub rows: usize,
-    pub entries: usize,
 }
 
 impl<T: Real> Hierarchy<T> {
@@ -105,12 +61,6 @@ impl<T: Real> Hierarchy<T> {
     ) -> Self {
         let workspaces = Pool::default();
         Self { levels, transfers, ending, symmetric, drift: None, workspaces, team: None }
-    }
-
-    /// A hierarchy for any cycle with damped Jacobi or Gauss-Seidel. A's diagonal is positive.
-    pub fn build(a: &Square<'_, T>, setup: &Setup) -> Result<Self, SetupError> {
-        let storage = Storage { halved: is_exactly_symmetric(a), ..Storage::AS_GIVEN };
-        Ok(setup::build(a, setup, &[], &storage)?.0)
     }
 
     /// One process's part of a hierarchy whose operators exchange what they need of the others'.
@@ -174,5 +124,29 @@ impl<T: Real> Hierarchy<T> {
     /// Factors the coarsest matrix of `cycle`, if its solver is a direct one, and returns its rank.
     pub fn factorize(&self, cycle: &Cycle) -> Result<usize, CycleError> {
         Ok(self.levels[self.bottom(cycle)].factorize(cycle.coarse_solver)?)
+    }
+}
+
+/// What differs when a team shares the levels.
+impl<T: Real> Hierarchy<T> {
+    pub(super) fn all_rows(&self, level: usize) -> usize {
+        self.team.as_ref().map_or_else(|| self.levels[level].a.rows(), |team| team.rows(level))
+    }
+
+    /// Inner products, in one reduction.
+    pub(super) fn dots<const N: usize>(&self, pairs: [(&[T], &[T]); N]) -> [f64; N] {
+        let mut sums = pairs.map(|(x, y)| vector::dot(x, y));
+        self.team.iter().for_each(|team| team.sum(&mut sums));
+        sums
+    }
+
+    pub(super) fn max_abs<U: Real>(&self, x: &[U]) -> f64 {
+        let largest = vector::max_abs(x);
+        self.team.as_ref().map_or(largest, |team| team.max(largest))
+    }
+
+    /// Whether each process has to sweep its own rows, with the others' unknowns held still.
+    pub(super) fn sweeps_apart(&self, smoother: Smoother) -> bool {
+        smoother == Smoother::GaussSeidel && self.team.is_some()
     }
 }

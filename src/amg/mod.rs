@@ -9,6 +9,7 @@ mod growing;
 mod hierarchy;
 mod level;
 mod multigrid;
+mod outcome;
 mod recommend;
 mod settings;
 mod setup;
@@ -20,8 +21,9 @@ mod tests;
 mod update;
 mod workspace;
 
-pub(crate) use hierarchy::{CycleError, Ending, Hierarchy, SetupError, Size};
+pub(crate) use hierarchy::Hierarchy;
 pub(crate) use multigrid::{Extras, Multigrid};
+pub(crate) use outcome::{CycleError, Ending, SetupError, Size};
 pub(crate) use recommend::{recommend, recommend_classical};
 pub(crate) use settings::*;
 

@@ -5,22 +5,17 @@ use super::formed::{Formed, Interpolation};
 use super::growing::Growing;
 use super::hierarchy::Transfer;
 use super::level::Exact;
+use super::outcome::Halt;
 use super::storage::Storage;
 use super::{Coarsening, Ending, Hierarchy, Setup, SetupError, classical};
-use crate::kernels::{Csr, OutOfMemory, Real, Square};
-use crate::sparse::product;
+use crate::kernels::{Csr, Real, Square};
+use crate::sparse::{is_exactly_symmetric, product};
 
-/// Why a level was not coarsened.
-pub(super) enum Halt {
-    Done,
-    OutOfMemory(OutOfMemory),
-    Uncoarsenable { row: usize },
-    Stagnated { rows: usize },
-}
-
-impl From<OutOfMemory> for Halt {
-    fn from(error: OutOfMemory) -> Self {
-        Self::OutOfMemory(error)
+impl<T: Real> Hierarchy<T> {
+    /// A hierarchy for any cycle with damped Jacobi or Gauss-Seidel. A's diagonal is positive.
+    pub fn build(a: &Square<'_, T>, setup: &Setup) -> Result<Self, SetupError> {
+        let storage = Storage { halved: is_exactly_symmetric(a), ..Storage::AS_GIVEN };
+        Ok(build(a, setup, &[], &storage)?.0)
     }
 }
 

@@ -2,7 +2,6 @@
 
 use super::level::Level;
 use super::workspace::Stack;
-use super::{Hierarchy, Smoother};
 use crate::kernels::{Action, Direction, Real, Sweeps, vector};
 
 /// The processes that share a hierarchy. All of them make each call.
@@ -14,29 +13,6 @@ pub(crate) trait Team: Send + Sync {
 
     /// The rows of a level on all the processes together. Any may ask alone.
     fn rows(&self, level: usize) -> usize;
-}
-
-impl<T: Real> Hierarchy<T> {
-    pub(super) fn all_rows(&self, level: usize) -> usize {
-        self.team.as_ref().map_or_else(|| self.levels[level].a.rows(), |team| team.rows(level))
-    }
-
-    /// Inner products, in one reduction.
-    pub(super) fn dots<const N: usize>(&self, pairs: [(&[T], &[T]); N]) -> [f64; N] {
-        let mut sums = pairs.map(|(x, y)| vector::dot(x, y));
-        self.team.iter().for_each(|team| team.sum(&mut sums));
-        sums
-    }
-
-    pub(super) fn max_abs<U: Real>(&self, x: &[U]) -> f64 {
-        let largest = vector::max_abs(x);
-        self.team.as_ref().map_or(largest, |team| team.max(largest))
-    }
-
-    /// Whether each process has to sweep its own rows, with the others' unknowns held still.
-    pub(super) fn sweeps_apart(&self, smoother: Smoother) -> bool {
-        smoother == Smoother::GaussSeidel && self.team.is_some()
-    }
 }
 
 impl<T: Real> Level<T> {

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use super::formed::{Formed, Interpolation};
 use super::growing::Growing;
-use super::hierarchy::Transfer;
+use super::hierarchy::{Drift, Transfer};
 use super::level::{Exact, Level, same_precision};
 use super::storage::Storage;
 use super::{Cycle, CycleError, Hierarchy, SetupError};
@@ -21,21 +21,6 @@ const WIDEST_SPREAD: f64 = 1.35;
 
 /// The relative error that kept levels may make in correcting a smooth vector.
 const SMOOTH_ERROR: f64 = 0.2;
-
-/// Bounds on the factor by which each entry of the finest level has changed since the coarse
-/// levels were formed.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Drift {
-    least: f64,
-    greatest: f64,
-}
-
-impl Drift {
-    /// What the kept levels' corrections are multiplied by.
-    pub fn gain(self) -> f64 {
-        1.0 / (self.least * (self.greatest / self.least).sqrt())
-    }
-}
 
 /// The hierarchy of a new A. If it `may_keep` the old coarse levels, `cycle` is how they are used.
 pub(super) fn updated<T: Real, S: Real, Old: Real>(

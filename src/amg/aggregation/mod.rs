@@ -10,7 +10,7 @@ pub(crate) use modes::Modes;
 pub(crate) use tentative::Tentative;
 
 use super::Aggregation;
-use super::setup::Halt;
+use super::outcome::Halt;
 use crate::kernels::{Csr, Real, Square};
 
 /// The prolongation from the aggregates. `modes`, which a scalar problem does without, become

@@ -8,7 +8,7 @@ mod strength;
 #[cfg(test)]
 mod tests;
 
-use super::setup::Halt;
+use super::outcome::Halt;
 use super::{Classical, Failure};
 use crate::kernels::{Csr, Real, Square};
 use splitting::Point;
