@@ -281,6 +281,7 @@ where
     }
 
     /// y = Ax.
+    #[cfg(test)]
     pub fn multiply(&self, x: &[T], y: &mut [T]) {
         self.multiply_with(x, y, |_, _, product| product);
     }

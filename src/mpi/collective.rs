@@ -10,6 +10,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use super::comm::{Comm, LONGEST_MESSAGE, Peer};
 use crate::kernels::OutOfMemory;
 use crate::kernels::memory::{self, Zeroable};
+use crate::solver::ranks::Ranks;
 use crate::{Error, Options, Status};
 
 pub(crate) enum Failure {
@@ -23,7 +24,24 @@ pub(crate) type Outcome<R> = Result<R, Failure>;
 
 impl<E: Into<Error>> From<E> for Failure {
     fn from(error: E) -> Self {
-        Self::Local(error.into())
+        let error: Error = error.into();
+        if error.is_shared { Self::Shared(error) } else { Self::Local(error) }
+    }
+}
+
+impl Ranks for Comm {
+    fn sum(&self, values: &mut [f64]) {
+        Comm::sum(self, values);
+    }
+
+    fn max(&self, values: &mut [f64]) {
+        Comm::max(self, values);
+    }
+
+    fn agree(&self) -> Result<(), Error> {
+        let Some(mut error) = self.roll_call(None) else { return Ok(()) };
+        error.is_shared = true;
+        Err(error)
     }
 }
 
@@ -57,7 +75,7 @@ impl Comm {
         match outcome {
             Ok(result) => self.roll_call(None).map_or(Ok(result), Err),
             Err(Failure::Local(error)) => Err(self.roll_call(Some(&error)).unwrap_or(error)),
-            Err(Failure::Shared(error)) => Err(error),
+            Err(Failure::Shared(error)) => Err(error.status().because(error)),
         }
     }
 

@@ -6,19 +6,16 @@
 
 mod assemble;
 mod collective;
-mod column;
 #[allow(unsafe_code)]
 mod comm;
 mod coupled;
-mod fixed_rows;
 mod halo;
-mod method;
 mod multigrid;
 mod partition;
+mod precondition;
 mod share;
 mod solver;
 mod survey;
-mod system;
 
 pub use assemble::Rows;
 pub(crate) use comm::Comm;

@@ -8,24 +8,24 @@ use ::mpi::traits::Communicator;
 
 use super::assemble::{Rows, assemble};
 use super::collective::Outcome;
-use super::column::Scratch;
 use super::comm::Comm;
-use super::fixed_rows::FixedRows;
-use super::method::{Built, Context, in_blocks};
+use super::coupled::Coupled;
+use super::precondition::{Context, in_blocks};
 use super::survey::Survey;
-use crate::kernels::{Real, threads, vector};
-use crate::solver::parts::{Family, Kind, check_vectors};
+use crate::kernels::{Operator, Real, threads};
+use crate::solver::input::Family;
+use crate::solver::iterate::{Built, Failures, Scratch, Session};
+use crate::solver::plan::{self, Recipe};
+use crate::solver::prepare::{FixedRows, System};
 use crate::solver::{Preconditioner, Watcher};
 use crate::{Error, Hints, IncompleteFactors, Method, Options, Report, Status};
 
 /// A distributed matrix that is set up for solving. Every rank makes each call that can fail.
 pub struct Solver<T> {
-    pub(super) context: Context<T>,
-    rows: usize,
-    /// A stronger method replaces this when it succeeds.
-    pub(super) built: Mutex<Built<T>>,
-    /// ILU as the options say, which is never replaced.
-    incomplete: Option<Arc<Preconditioner<T>>>,
+    session: Session<T>,
+    context: Context<T>,
+    /// The session's operator.
+    a: Arc<Coupled<T>>,
     scratch: Mutex<Scratch<T>>,
 }
 
@@ -79,36 +79,40 @@ impl<T: Real> Solver<T> {
             if comm.any(hints.are_for_ilu())? {
                 options.preconditioner.get_or_insert(Family::Ilu);
             }
-            let (fixed, base) = (FixedRows::find(comm, &a.a)?, rows.base);
-            let context =
-                Context { comm: comm.clone(), options, hints, layout, survey, fixed, base };
-            let kind = context.first_kind()?;
-            let built = context.build(kind, a, &rows.options_for_ilu(&options), start)?;
-            let incomplete = (kind == Kind::Incomplete).then(|| built.stage.preconditioner.clone());
-            let (built, scratch) = (Mutex::new(built), Mutex::default());
-            Ok(Self { context, rows: rows.count, built, incomplete, scratch })
+            let fixed = FixedRows::find(&a.a, &**comm)?.map(Arc::new);
+            let null_space = survey.null_space(comm, rows.count, &hints, options.null_space)?;
+            let (facts, negated) = (survey.facts(), survey.negated);
+            let context = Context { comm: comm.clone(), hints, layout, base: rows.base };
+
+            // The set-up consumes the matrix, so it has only one try.
+            let plan = plan::first(&facts, &options)?;
+            let own = context.build(&plan.recipe, a, (&facts, &rows.options_for_ilu(&options)))?;
+            let a = own.a.clone();
+            let transposed: Arc<dyn Operator<T>> = own.transposed.clone().unwrap_or(a.clone());
+            let (ranks, operator, transposed) = (comm.clone(), a.clone(), transposed.into());
+            let system = System { ranks, operator, transposed, negated, fixed, null_space };
+            let built = (Built::new(plan, Arc::new(own)), Failures::default());
+            let [seconds] = comm.maxima([start.elapsed().as_secs_f64()])?;
+            let session = Session::new((facts, options), system, built, seconds);
+            Ok(Self { session, context, a, scratch: Mutex::default() })
         })
     }
 
     pub(crate) fn rows(&self) -> usize {
-        self.rows
+        self.a.rows()
     }
 
     pub(crate) fn set_options(&mut self, options: &Options) {
-        self.context.options.take_solve_settings(options);
-    }
-
-    pub(super) fn built(&self) -> Built<T> {
-        self.built.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        self.session.options.take_solve_settings(options);
     }
 
     pub(crate) fn method(&self) -> Method {
-        self.built().method
+        self.session.method()
     }
 
     /// Those of this rank's blocks.
     pub(crate) fn incomplete_factors(&self) -> Option<IncompleteFactors<'_, T>> {
-        self.incomplete.as_ref()?.incomplete_factors(self.context.survey.negated)
+        self.session.incomplete_factors()
     }
 
     /// Solves Ax = b for this rank's rows of `count` vectors, as the serial solver does.
@@ -124,23 +128,27 @@ impl<T: Real> Solver<T> {
         x: &mut [T],
         watcher: Option<&mut Watcher<'_>>,
     ) -> Result<Report, Error> {
-        let (Context { comm, options, .. }, n, start) = (&self.context, self.rows, Instant::now());
-        let report = collectively(comm, options, || {
+        let (Self { session, context, a, .. }, comm) = (self, &self.context.comm);
+        let build = &mut |recipe: &Recipe| {
+            comm.together(|| {
+                let a = a.to_matrix(&context.layout.partition)?;
+                let built = context.build(recipe, a, (&session.facts, &session.options))?;
+                Ok(Arc::new(built) as Arc<dyn Preconditioner<T>>)
+            })
+        };
+        let report = collectively(comm, &session.options, || {
             self.check_call("solve", count, b, x)?;
-            if options.initial_guess {
-                check_vectors("the initial guess", x, n)?;
-            }
             let (is_watched, mut watcher) = (comm.any(watcher.is_some())?, watcher);
-            let mut vote = |progress| {
-                watcher.as_mut().map_or(ControlFlow::Continue(()), |watcher| watcher(progress))
+            let vote = &mut |progress| {
+                let cancels = watcher.as_mut().is_some_and(|watcher| watcher(progress).is_break());
+                let mut votes = [f64::from(cancels)];
+                if is_watched {
+                    comm.max(&mut votes);
+                }
+                if votes[0] > 0.0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             };
             let scratch = &mut *self.scratch.lock().unwrap_or_else(PoisonError::into_inner);
-            let worst = Report::of_worst(count, |k| {
-                let (b, x) = (&b[k * n..][..n], &mut x[k * n..][..n]);
-                self.solve_column((k, b), x, scratch, is_watched.then_some(&mut vote as _))
-            })?;
-            let [seconds] = comm.maxima([start.elapsed().as_secs_f64()])?;
-            Ok(Report { seconds, ..worst })
+            Ok(session.solve((count, b), x, scratch, (build, vote))?)
         })?;
         report.into_result()
     }
@@ -153,16 +161,9 @@ impl<T: Real> Solver<T> {
         b: &[T],
         x: &mut [T],
     ) -> Result<(), Error> {
-        let (Context { comm, options, .. }, n) = (&self.context, self.rows);
-        collectively(comm, options, || {
+        collectively(&self.context.comm, &self.session.options, || {
             self.check_call(if transposed { "apply_transposed" } else { "apply" }, count, b, x)?;
-            let preconditioner = self.built().stage.preconditioner;
-            comm.check()?;
-            for k in 0..count {
-                preconditioner.apply_either(transposed, &b[k * n..][..n], &mut x[k * n..][..n])?;
-            }
-            self.correct_sign(x);
-            Ok(check_vectors("the preconditioner's result", x, n)?)
+            Ok(self.session.apply(transposed, count, b, x)?)
         })
     }
 
@@ -170,20 +171,13 @@ impl<T: Real> Solver<T> {
         self.context
             .comm
             .require_same(Status::BadArgument, &format!("{name} with count={count}"))?;
-        if count == 0 || Some(b.len()) != count.checked_mul(self.rows) || x.len() != b.len() {
+        if count == 0 || Some(b.len()) != count.checked_mul(self.rows()) || x.len() != b.len() {
             let cause = format!(
                 "b and x must hold count={count} vectors, at least one, of {} rows",
-                self.rows
+                self.rows()
             );
             return Err(Status::BadArgument.because(cause).into());
         }
-        Ok(check_vectors("b", b, self.rows)?)
-    }
-
-    /// Turns a solution for A into one for the operator, which may be −A, or back.
-    pub(super) fn correct_sign(&self, x: &mut [T]) {
-        if self.context.survey.negated {
-            vector::scale(x, -T::ONE);
-        }
+        Ok(())
     }
 }

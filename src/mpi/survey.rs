@@ -3,7 +3,11 @@
 use super::collective::Outcome;
 use super::comm::Comm;
 use super::share::Matrix;
+use crate::Status;
 use crate::kernels::{Real, memory};
+use crate::solver::diagnose::Facts;
+use crate::solver::input::{KeptHints, NullSpaceRule};
+use crate::solver::prepare::NullSpace;
 
 /// Differences up to this many roundings count as none.
 const ROUNDINGS: f64 = 32.0;
@@ -67,6 +71,39 @@ impl Survey {
             positive_diagonal: negated || positive == order as f64,
             floats: floating == order as f64,
         })
+    }
+
+    pub fn facts(self) -> Facts {
+        let Self { order, entries, symmetric, positive_diagonal, .. } = self;
+        Facts {
+            order,
+            entries,
+            symmetric,
+            positive_diagonal,
+            distributed: true,
+            ..Facts::default()
+        }
+    }
+
+    /// This rank's `rows` of the constants, if they are the null space.
+    pub fn null_space<T: Real>(
+        self,
+        comm: &Comm,
+        rows: usize,
+        hints: &KeptHints<T>,
+        rule: NullSpaceRule,
+    ) -> Outcome<Option<NullSpace<T>>> {
+        let is_singular = rule != NullSpaceRule::None && self.floats && self.symmetric;
+        let declared = rule == NullSpaceRule::Constant;
+        let refusal = if comm.any(!hints.null_space.is_empty())? {
+            "under MPI the only null space is the constants: null_space=constant"
+        } else if declared && !is_singular {
+            "under MPI, null_space=constant needs a symmetric matrix whose rows sum to zero"
+        } else {
+            let constants = || NullSpace::constants(rows, self.order, declared);
+            return Ok(is_singular.then(constants).transpose()?);
+        };
+        Err(Status::Unsuitable.because(refusal).into())
     }
 }
 

@@ -2,22 +2,18 @@
 
 use std::fmt;
 use std::ops::ControlFlow;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 use std::time::Instant;
 
-use super::climb::Watcher;
-use super::hints::{KeptHints, check_vectors};
-use super::ladder::{self, Kind};
-use super::null_space::NullSpace;
-use super::options::Family;
+use super::diagnose::Facts;
+use super::input::{Family, Hints, KeptHints, Matrix, Options};
+use super::iterate::{Built, Failures, Scratch, Session};
+use super::plan::{self, Recipe};
 use super::pool::Pool;
-use super::problem::{Prepared, Problem};
-use super::stage::Stage;
-use super::{
-    Attempt, Error, Hints, IncompleteFactors, Matrix, Method, Options, Progress, Report, Status,
-    column,
-};
-use crate::kernels::{Real, memory, threads, vector};
+use super::precondition;
+use super::prepare::{Prepared, System};
+use super::report::{Error, IncompleteFactors, Method, Progress, Report, Status};
+use crate::kernels::{Real, threads};
 
 /// A matrix that is set up for solving.
 ///
@@ -34,22 +30,11 @@ use crate::kernels::{Real, memory, threads, vector};
 /// # Ok::<(), harrow::Error>(())
 /// ```
 pub struct Solver<T> {
-    pub(super) options: Options,
-    pub(super) hints: KeptHints<T>,
-    pub(super) problem: Problem<T>,
-    pub(super) setup_seconds: f64,
-    /// The methods that set-up tried and could not build.
-    pub(super) not_built: Vec<Attempt>,
-    /// The method that the matrix called for, and whether that matrix was symmetric.
-    diagnosis: (Kind, bool),
-    stages: Stages<T>,
-    scratch: Pool<column::Scratch<T>>,
-}
-
-/// ILU with the caller's own settings is never replaced, so its factors can be lent out.
-enum Stages<T> {
-    Permanent(Stage<T>),
-    Replaceable(Mutex<Stage<T>>),
+    session: Session<T>,
+    hints: KeptHints<T>,
+    /// The method that the matrix called for, before any failure.
+    opening: Recipe,
+    scratch: Pool<Scratch<T>>,
 }
 
 impl<T: Real> Solver<T> {
@@ -72,23 +57,8 @@ impl<T: Real> Solver<T> {
                 options.preconditioner.get_or_insert(Family::Ilu);
             }
             let prepared = Prepared::new(a, matrix.base(), true)?;
-            let kind = ladder::first(&prepared, &options)?;
-            let null_space = prepared.null_space(&hints.null_space, options.null_space)?;
-            let mut not_built = Vec::new();
-            let stage = Stage::build(kind, &prepared, (&options, &hints), &mut not_built)?;
-            Ok(Self {
-                options,
-                hints,
-                diagnosis: (kind, prepared.properties.symmetric),
-                problem: Problem::new(&prepared, stage.preconditioner.operator(), null_space)?,
-                not_built,
-                stages: match kind {
-                    Kind::Incomplete => Stages::Permanent(stage),
-                    _ => Stages::Replaceable(Mutex::new(stage)),
-                },
-                scratch: Pool::default(),
-                setup_seconds: start.elapsed().as_secs_f64(),
-            })
+            let (session, opening) = set_up(&prepared, (&options, &hints), None, start)?;
+            Ok(Self { session, hints, opening, scratch: Pool::default() })
         })
     }
 
@@ -105,37 +75,10 @@ impl<T: Real> Solver<T> {
             let cause = format!("an update must have order {order}, not {}", matrix.order());
             return Err(Status::BadMatrix.because(cause));
         }
-        threads::with_count(self.options.threads, || {
-            let Self { options, hints, .. } = &*self;
-            let a = Arc::new(matrix.assemble()?.matrix);
-            let prepared = Prepared::new(a, matrix.base(), true)?;
-            let diagnosis = (ladder::first(&prepared, options)?, prepared.properties.symmetric);
-            let null_space = prepared.null_space(&hints.null_space, options.null_space)?;
-
-            let is_alike = diagnosis == self.diagnosis;
-            // Coarse levels that were singular cannot correct what was their null space.
-            let nullity = |space: &Option<NullSpace<T>>| space.as_ref().map(NullSpace::dimension);
-            let may_keep = nullity(&null_space) == nullity(&self.problem.null_space);
-            let stage = match &mut self.stages {
-                Stages::Permanent(stage) => stage,
-                Stages::Replaceable(stage) => {
-                    stage.get_mut().unwrap_or_else(PoisonError::into_inner)
-                }
-            };
-            let updated =
-                if is_alike { stage.preconditioner.updated(&prepared, may_keep)? } else { None };
-            let mut not_built = Vec::new();
-            let next = match updated {
-                Some(updated) => Stage { rung: stage.rung, preconditioner: Arc::new(updated) },
-                None => {
-                    let kind = if is_alike { stage.rung.kind } else { diagnosis.0 };
-                    Stage::build(kind, &prepared, (&self.options, &self.hints), &mut not_built)?
-                }
-            };
-            let problem = Problem::new(&prepared, next.preconditioner.operator(), null_space)?;
-            (*stage, self.not_built) = (next, not_built);
-            (self.problem, self.diagnosis) = (problem, diagnosis);
-            self.setup_seconds = start.elapsed().as_secs_f64();
+        threads::with_count(self.session.options.threads, || {
+            let prepared = Prepared::new(Arc::new(matrix.assemble()?.matrix), matrix.base(), true)?;
+            let given = (&self.session.options, &self.hints);
+            (self.session, self.opening) = set_up(&prepared, given, Some(self), start)?;
             Ok(())
         })
     }
@@ -143,23 +86,22 @@ impl<T: Real> Solver<T> {
     /// Takes `tol`, `abs_tol`, `max_iterations`, `restart`, `initial_guess` and `threads` from
     /// `options`, for the solves that follow. The other options need a new solver.
     pub fn set_options(&mut self, options: &Options) {
-        self.options.take_solve_settings(options);
+        self.session.options.take_solve_settings(options);
     }
 
     /// The order of the matrix.
     pub fn order(&self) -> usize {
-        self.problem.order
+        self.session.facts.order
     }
 
     /// The methods that the next solve will begin with.
     pub fn method(&self) -> Method {
-        self.stage().describe(&self.problem, self.setup_seconds)
+        self.session.method()
     }
 
     /// The factors, if the options asked for ILU.
     pub fn incomplete_factors(&self) -> Option<IncompleteFactors<'_, T>> {
-        let Stages::Permanent(stage) = &self.stages else { return None };
-        stage.preconditioner.incomplete_factors(self.problem.negated)
+        self.session.incomplete_factors()
     }
 
     /// Solves Ax = b. `b` may hold several right-hand sides one after another, and `x` is as long.
@@ -178,30 +120,13 @@ impl<T: Real> Solver<T> {
         x: &mut [T],
         mut progress: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Report, Error> {
-        threads::with_count(self.options.threads, || self.solve_columns(b, x, &mut progress))
-    }
-
-    fn solve_columns(
-        &self,
-        b: &[T],
-        x: &mut [T],
-        watcher: &mut Watcher<'_>,
-    ) -> Result<Report, Error> {
-        let (n, start) = (self.order(), Instant::now());
-        self.check_lengths(b, x)?;
-        let norms = memory::collect(b.chunks_exact(n).map(vector::norm))?;
-        if norms.iter().any(|norm| !norm.is_finite()) {
-            check_vectors("b", b, n)?;
-            return Err(Status::NotFinite.because("the norm of b overflows"));
-        }
-        if self.options.initial_guess {
-            check_vectors("the initial guess", x, n)?;
-        }
-        let worst = Report::of_worst(norms.len(), |k| {
-            let (b, x) = (&b[k * n..][..n], &mut x[k * n..][..n]);
-            self.scratch.with(|scratch| self.solve_column((k, b, norms[k]), x, scratch, watcher))
-        })?;
-        Report { seconds: start.elapsed().as_secs_f64(), ..worst }.into_result()
+        let (Self { session, hints, .. }, count) = (self, self.count_vectors(b, x)?);
+        let build = &mut |recipe: &Recipe| {
+            let prepared = session.system.prepare_again()?;
+            precondition::build_prepared(recipe, &prepared, &session.options, hints).map(Arc::from)
+        };
+        let solve = |scratch: &mut _| session.solve((count, b), x, scratch, (build, &mut progress));
+        threads::with_count(session.options.threads, || self.scratch.with(solve))?.into_result()
     }
 
     /// x = M⁻¹b, where M is the preconditioner, for one or several vectors.
@@ -217,43 +142,53 @@ impl<T: Real> Solver<T> {
     }
 
     fn apply_either(&self, transposed: bool, b: &[T], x: &mut [T]) -> Result<(), Error> {
-        let (n, stage) = (self.order(), self.stage());
-        self.check_lengths(b, x)?;
-        threads::with_count(self.options.threads, || {
-            check_vectors("b", b, n)?;
-            for (b, x) in b.chunks_exact(n).zip(x.chunks_exact_mut(n)) {
-                stage.preconditioner.apply_either(transposed, b, x)?;
-                self.correct_sign(x);
-            }
-            check_vectors("the preconditioner's result", x, n)
-        })
+        let (session, count) = (&self.session, self.count_vectors(b, x)?);
+        threads::with_count(session.options.threads, || session.apply(transposed, count, b, x))
     }
 
-    fn check_lengths(&self, b: &[T], x: &[T]) -> Result<(), Error> {
+    fn count_vectors(&self, b: &[T], x: &[T]) -> Result<usize, Error> {
         let (n, b, x) = (self.order(), b.len(), x.len());
         if b == x && b > 0 && b.is_multiple_of(n) {
-            return Ok(());
+            return Ok(b / n);
         }
         Err(Status::BadArgument.because(format_args!(
             "b has {b} elements and x has {x}; both must have the same multiple of the order {n}"
         )))
     }
+}
 
-    pub(super) fn stage(&self) -> Stage<T> {
-        match &self.stages {
-            Stages::Permanent(stage) => stage.clone(),
-            Stages::Replaceable(stage) => {
-                stage.lock().unwrap_or_else(PoisonError::into_inner).clone()
-            }
-        }
-    }
+/// Diagnoses, plans and builds, reusing what it can of an `old` solver. Also returns the method that
+/// the matrix called for.
+fn set_up<T: Real>(
+    prepared: &Prepared<'_, T>,
+    (options, hints): (&Options, &KeptHints<T>),
+    old: Option<&Solver<T>>,
+    start: Instant,
+) -> Result<(Session<T>, Recipe), Error> {
+    let facts = Facts::of(prepared, hints);
+    let mut plan = plan::first(&facts, options)?;
+    let opening = plan.recipe.clone();
+    let null_space = prepared.null_space(&hints.null_space, options.null_space)?;
 
-    /// Makes later solves begin with `stronger`.
-    pub(super) fn adopt(&self, stronger: &Stage<T>) {
-        if let Stages::Replaceable(stage) = &self.stages {
-            *stage.lock().unwrap_or_else(PoisonError::into_inner) = stronger.clone();
-        }
+    let is_alike =
+        |old: &&Solver<T>| old.opening == opening && old.session.facts.symmetric == facts.symmetric;
+    let mut updated = None;
+    if let Some(Solver { session, .. }) = old.filter(is_alike) {
+        // Coarse levels that were singular cannot correct what was their null space.
+        let nullity = null_space.as_ref().map_or(0, |space| space.dimension());
+        let (built, may_keep) = (session.built(), nullity == session.system.nullity());
+        updated = precondition::update(&*built.preconditioner, prepared, may_keep)?;
+        plan = built.plan;
     }
+    let build = &mut |recipe: &Recipe| match updated.take() {
+        Some(updated) => Ok(updated.into()),
+        None => precondition::build_prepared(recipe, prepared, options, hints).map(Arc::from),
+    };
+    let mut not_built = Failures::default();
+    let built = Built::first_possible(plan, (&facts, options), &mut not_built, build)?;
+    let system = System::new(prepared, built.preconditioner.operator(), null_space)?;
+    let seconds = start.elapsed().as_secs_f64();
+    Ok((Session::new((facts, *options), system, (built, not_built), seconds), opening))
 }
 
 impl<T: Real> fmt::Debug for Solver<T> {

@@ -11,6 +11,7 @@ mod plot;
 mod ranks;
 mod report;
 mod solve;
+mod task;
 mod text;
 
 use std::io::{self, Write};

@@ -3,7 +3,7 @@
 use harrow::{Attempt, Level, Method, Report, Status};
 use serde_json::{Value, json};
 
-use crate::solve::{Origin, Solution, Task, known_solution};
+use crate::task::{Origin, Solution, Task, known_solution};
 use crate::text::{Sheet, counted, duration, grouped, memory};
 
 pub fn sheet(task: &Task, solution: &Solution) -> Sheet {

@@ -4,36 +4,15 @@ use std::io;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use harrow::{Hints, Options, Progress, Report, Solver, matrix_market};
+use harrow::{Hints, Options, Progress, Solver, matrix_market};
 
 use crate::activity::Activity;
 use crate::arguments::Solve;
 use crate::failure::{Failure, Kind};
 use crate::input::{System, is_standard, name_of, read_vectors};
+use crate::task::{Origin, Solution, Task, gathered, known_solution};
 use crate::text::printable;
 use crate::{output, plot, report};
-
-/// All that a solve needs.
-pub struct Task {
-    pub system: System,
-    pub options: Options,
-    /// One or more right-hand sides.
-    pub rhs: Vec<f64>,
-    pub rhs_origin: Origin,
-}
-
-pub enum Origin {
-    File(String),
-    Gallery,
-    /// b = Ax for the x of `known_solution`. It is consistent even if A is singular.
-    Made,
-}
-
-/// The best x that was found, whether or not it converged.
-pub struct Solution {
-    pub x: Vec<f64>,
-    pub report: Report,
-}
 
 pub fn run(arguments: &Solve) -> Result<(), Failure> {
     let gather = || check_paths(arguments).and_then(|()| Task::gather(arguments));
@@ -46,11 +25,6 @@ pub fn run(arguments: &Solve) -> Result<(), Failure> {
     let task = gather()?;
     let solution = task.solve()?;
     deliver(arguments, &task, &solution)
-}
-
-/// Entry `i`, from 1, of the solution that a right-hand side is made from.
-pub fn known_solution(i: usize) -> f64 {
-    1.0 + (i as f64).sin()
 }
 
 impl Task {
@@ -93,14 +67,6 @@ impl Task {
         let report = outcome.or_else(|error| error.report().cloned().ok_or(error))?;
         Ok(Solution { x, report })
     }
-}
-
-/// The first `len` of `values`.
-pub fn gathered<V>(len: usize, values: impl Iterator<Item = V>) -> Result<Vec<V>, Failure> {
-    let mut vector = Vec::new();
-    vector.try_reserve_exact(len).map_err(|_| Kind::Other.because("out of memory"))?;
-    vector.extend(values.take(len));
-    Ok(vector)
 }
 
 fn given<const N: usize>(paths: [&Option<PathBuf>; N]) -> Vec<&Path> {

@@ -19,13 +19,6 @@ pub(super) struct Vectors<T> {
     pub solution: *mut T,
 }
 
-/// Memory that is kept from one call to the next.
-#[derive(Default)]
-pub(super) struct Scratch<T> {
-    rhs: Vec<T>,
-    workspace: Workspace<T>,
-}
-
 impl<T: Real> Solver<T> {
     /// # Safety
     /// Each vector is null or has n elements.

@@ -3,7 +3,6 @@
 use std::any::Any;
 use std::sync::{Arc, Mutex};
 
-use super::apply::Scratch;
 use super::flags::{Failure, Flag};
 use super::matrix::Matrix;
 use super::messages::Messages;
@@ -11,6 +10,7 @@ use super::preconditioner::{Choice, Preconditioner};
 use super::types::{Control, Info, saturated};
 use crate::amg::Size;
 use crate::kernels::{Operator, Real, threads};
+use crate::krylov::Workspace;
 
 /// A matrix with fewer entries than this starts no thread.
 const SMALL: usize = 20_000;
@@ -40,6 +40,13 @@ pub(super) struct Solver<T: Real> {
     pub sizes: Info<T>,
     /// One for each host thread that has been in a call at the same time.
     pub spare_scratch: Mutex<Vec<Scratch<T>>>,
+}
+
+/// Memory that is kept from one call to the next.
+#[derive(Default)]
+pub(super) struct Scratch<T> {
+    pub rhs: Vec<T>,
+    pub workspace: Workspace<T>,
 }
 
 impl<T: Real> Solver<T> {

@@ -21,7 +21,7 @@ pub(super) struct Choice {
 #[allow(clippy::large_enum_variant, reason = "a keep holds one")]
 pub(super) enum Preconditioner<T: Real> {
     Hsl(Hierarchy<T>),
-    Native(solver::Preconditioner<T>),
+    Native(Box<dyn solver::Preconditioner<T>>),
 }
 
 /// How far Fortran's `control%ma48` takes the coarsest level's LU.
@@ -55,7 +55,7 @@ impl Choice {
     ) -> Result<Preconditioner<T>, Failure> {
         if let Some(options) = self.options.filter(|options| !options.is_hsl()) {
             messages.diagnostic(format_args!("{VARIABLE} chooses the preconditioner"));
-            let native = solver::Preconditioner::fixed(a, &options).map_err(native_failure)?;
+            let native = solver::linear_preconditioner(a, &options).map_err(native_failure)?;
             return Ok(Preconditioner::Native(native));
         }
         if control.st_method == 1 && !sparse::properties(a).symmetric_pattern {

@@ -1,0 +1,14 @@
+//! A method and b, as x and a verdict. Every decision rests on numbers that all ranks share.
+
+mod attempts;
+mod built;
+mod column;
+mod goal;
+mod krylov;
+mod pace;
+mod session;
+
+pub(crate) use attempts::Watcher;
+pub(crate) use built::{Built, Failures};
+pub(crate) use column::Scratch;
+pub(crate) use session::Session;

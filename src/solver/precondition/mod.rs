@@ -1,0 +1,79 @@
+//! A recipe, built. Each family has a file, and is known elsewhere only as a `Preconditioner`.
+
+mod exact;
+mod fixed_rows;
+mod identity;
+mod incomplete;
+mod jacobi;
+mod matched;
+pub(crate) mod multigrid;
+mod traits;
+
+pub(crate) use traits::{Preconditioner, Size, Source};
+
+use super::input::{KeptHints, Options};
+use super::plan::Recipe;
+use super::prepare::Prepared;
+use super::report::Error;
+use crate::kernels::Real;
+
+/// The preconditioner of any square matrix.
+pub(crate) fn build<T: Real>(
+    recipe: &Recipe,
+    source: &Source<'_, T>,
+) -> Result<Box<dyn Preconditioner<T>>, Error> {
+    Ok(match *recipe {
+        Recipe::Identity => Box::new(identity::Identity),
+        Recipe::Jacobi { absolute } => Box::new(jacobi::Jacobi::new(source.a, absolute)?),
+        Recipe::Multigrid { setup, cycle, single } => {
+            Box::new(multigrid::Cycled::new(source, setup, cycle, single)?)
+        }
+        Recipe::Ilu => Box::new(incomplete::Incomplete::new(source)?),
+        Recipe::MatchedIlu { level, capped } => {
+            let generous = || exact::Exact::generous_bytes(source.a);
+            Box::new(matched::Matched::new(source, level, capped.then(generous).transpose()?)?)
+        }
+        Recipe::Exact => {
+            let Source { a, symmetric, options, .. } = *source;
+            let keep_diagonal = symmetric && a.diagonal().iter().all(|&entry| entry > T::ZERO);
+            Box::new(exact::Exact::new(a, keep_diagonal, options.memory_limit)?)
+        }
+    })
+}
+
+/// The preconditioner of `prepared.whole`. Multigrid is built without its fixed rows.
+pub(crate) fn build_prepared<T: Real>(
+    recipe: &Recipe,
+    prepared: &Prepared<'_, T>,
+    options: &Options,
+    hints: &KeptHints<T>,
+) -> Result<Box<dyn Preconditioner<T>>, Error> {
+    let free = Source::free(prepared, options, hints);
+    if recipe.is_multigrid() {
+        return with_fixed_rows(build(recipe, &free)?, prepared);
+    }
+    let symmetric = free.symmetric && prepared.fixed.is_none();
+    build(recipe, &Source { a: &prepared.whole, symmetric, ..free })
+}
+
+/// `old` for a new matrix, if it has a coarsening to reuse. If it `may_keep` its coarse matrices
+/// too, it does so when the change is small.
+pub(crate) fn update<T: Real>(
+    old: &dyn Preconditioner<T>,
+    prepared: &Prepared<'_, T>,
+    may_keep: bool,
+) -> Result<Option<Box<dyn Preconditioner<T>>>, Error> {
+    let updated = old.updated(&prepared.free, prepared.properties.symmetric, may_keep)?;
+    updated.map(|free| with_fixed_rows(free, prepared)).transpose()
+}
+
+/// Extends a preconditioner of `prepared.free` to the whole matrix.
+fn with_fixed_rows<T: Real>(
+    free: Box<dyn Preconditioner<T>>,
+    prepared: &Prepared<'_, T>,
+) -> Result<Box<dyn Preconditioner<T>>, Error> {
+    Ok(match &prepared.fixed {
+        Some(fixed) => Box::new(fixed_rows::Extended::new(free, &prepared.whole, fixed.clone())?),
+        None => free,
+    })
+}

@@ -1,0 +1,109 @@
+//! Rows that fix their own unknown: Dirichlet conditions left in the matrix as identity or penalty
+//! rows.
+//!
+//! They make a symmetric problem look unsymmetric, and their share of b can hide the residual of
+//! every other row. So their values are moved to the right-hand side before a solve, and multigrid
+//! is built on the matrix without them.
+
+use crate::kernels::{Action, Csr, Operator, OutOfMemory, Real, Square, memory, vector};
+use crate::solver::ranks::Ranks;
+use crate::solver::report::Error;
+
+/// A row is fixed if the rest of it sums, in magnitude, to at most this fraction of its diagonal.
+const NEGLIGIBLE: f64 = 1e-3;
+
+/// What is left of bᵢ in a fixed row is noise up to this many roundings of it.
+const ROUNDINGS: f64 = 4.0;
+
+pub(crate) struct FixedRows<T> {
+    /// This rank's, with their diagonal entries.
+    rows: Vec<(u32, T)>,
+    /// The number on all ranks.
+    count: usize,
+}
+
+#[inline(always)]
+fn is_fixed<T: Real>(a: &Square<'_, T>, i: usize) -> bool {
+    let mut room = NEGLIGIBLE * a.diagonal()[i].to_f64().abs();
+    let fits = |(_, value): (usize, T)| {
+        room -= value.to_f64().abs();
+        room >= 0.0
+    };
+    a.off_diagonal(i).all(fits) && a.diagonal()[i] != T::ZERO
+}
+
+impl<T: Real> FixedRows<T> {
+    /// Those of `a`, if any rank has one.
+    pub fn find(a: &Square<'_, T>, ranks: &dyn Ranks) -> Result<Option<Self>, Error> {
+        let first = a.row_parts().find_first(|i| is_fixed(a, i).then_some(i));
+        let fixed = (first.unwrap_or(a.rows())..a.rows()).filter(|&i| is_fixed(a, i));
+        let rows = memory::collect(fixed.map(|i| (i as u32, a.diagonal()[i])))?;
+        ranks.agree()?;
+        let count = ranks.total(rows.len() as f64) as usize;
+        Ok((count > 0).then_some(Self { rows, count }))
+    }
+
+    /// `a` with these rows and their columns cleared, but for a diagonal entry like the others.
+    pub fn cleared_from(&self, a: &Square<'_, T>) -> Result<Square<'static, T>, OutOfMemory> {
+        let (n, fixed) = (a.rows(), self.mask(a.rows())?);
+        let typical = (0..n).find(|&i| !fixed[i]).map_or(T::ONE, |i| a.diagonal()[i]);
+        Square::new(Csr::from_rows((n, n), a.entry_count(), |i, out| {
+            out.reserve(a.row(i).len())?;
+            if fixed[i] {
+                out.push(i, typical);
+            } else {
+                out.extend_if(a.row(i).entries().map(|(j, value)| (!fixed[j], j, value)));
+            }
+            Ok(())
+        })?)
+    }
+
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.rows)
+    }
+
+    /// Each of this rank's rows, with its diagonal entry.
+    pub fn each(&self) -> impl Iterator<Item = (usize, T)> {
+        self.rows.iter().map(|&(i, diagonal)| (i as usize, diagonal))
+    }
+
+    /// Whether each of so many rows is fixed.
+    pub fn mask(&self, rows: usize) -> Result<Vec<bool>, OutOfMemory> {
+        let mut mask = memory::filled(rows, false)?;
+        self.each().for_each(|(i, _)| mask[i] = true);
+        Ok(mask)
+    }
+
+    /// Follows A = −A.
+    pub fn negate(&mut self) {
+        self.rows.iter_mut().for_each(|(_, diagonal)| *diagonal = -*diagonal);
+    }
+
+    /// `rest` = b − Av, where v is bᵢ / aᵢᵢ in the fixed rows and zero elsewhere.
+    pub fn lift(&self, a: &dyn Operator<T>, b: &[T], rest: &mut [T], v: &mut [T]) {
+        vector::fill(v, T::ZERO);
+        self.add_lifted(b, v);
+        a.apply(v, rest, Action::Residual { b });
+        for (i, _) in self.each() {
+            if rest[i].abs() <= T::from_f64(ROUNDINGS) * T::EPSILON * b[i].abs() {
+                rest[i] = T::ZERO;
+            }
+        }
+    }
+
+    /// x += v, for the v of `lift`.
+    pub fn add_lifted(&self, b: &[T], x: &mut [T]) {
+        self.each().for_each(|(i, diagonal)| x[i] += b[i] / diagonal);
+    }
+
+    /// Solves the fixed rows of Ax = b for their own unknowns, given the free ones.
+    pub fn settle(&self, a: &dyn Operator<T>, b: &[T], x: &mut [T], scratch: &mut [T]) {
+        self.each().for_each(|(i, _)| x[i] = T::ZERO);
+        a.apply(x, scratch, Action::Residual { b });
+        self.add_lifted(scratch, x);
+    }
+}
