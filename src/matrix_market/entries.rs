@@ -8,15 +8,19 @@ use crate::kernels::memory;
 
 /// Indices count from 0.
 #[derive(Clone, Copy)]
-pub(super) struct Entry {
+pub struct Entry {
     pub row: u32,
     pub column: u32,
     pub value: f64,
 }
 
 /// Reads exactly the entries that the header claims.
-pub(super) fn read(scanner: &mut Scanner, header: &Header) -> Result<Vec<Entry>, Cause> {
-    let mut entries = Vec::new();
+pub(super) fn read(
+    scanner: &mut Scanner,
+    header: &Header,
+    notes: &mut Vec<String>,
+) -> Result<Vec<Entry>, Cause> {
+    let (mut entries, mut has_ignored_values) = (Vec::new(), false);
     let mut array_places = array_places(header);
     for found in 0..header.entries {
         if !scanner.find_data()? {
@@ -24,7 +28,7 @@ pub(super) fn read(scanner: &mut Scanner, header: &Header) -> Result<Vec<Entry>,
         }
         let entry = match header.format {
             Format::Array => array_entry(scanner, header, array_places.next().unwrap_or_default())?,
-            _ => coordinate_entry(scanner, header)?,
+            _ => coordinate_entry(scanner, header, &mut has_ignored_values)?,
         };
         if header.format != Format::Array || entry.value != 0.0 {
             memory::push(&mut entries, entry)?;
@@ -33,35 +37,17 @@ pub(super) fn read(scanner: &mut Scanner, header: &Header) -> Result<Vec<Entry>,
     if scanner.find_data()? {
         return Err(Cause::TooManyEntries(header.entries));
     }
+    if has_ignored_values {
+        notes.push(
+            "the banner says \"pattern\", so each entry is 1 and the file's values are ignored"
+                .into(),
+        );
+    }
+    scanner.forget_line();
     if header.symmetry != Symmetry::General {
-        scanner.forget_line();
-        check_one_of_each_pair(&entries)?;
+        check_one_of_each_pair(&entries, "\"general\"")?;
     }
     Ok(entries)
-}
-
-/// Reads one vector of `len` numbers, with no header.
-pub(super) fn read_plain(scanner: &mut Scanner, len: usize) -> Result<Vec<f64>, Cause> {
-    let mut values = Vec::new();
-    while scanner.find_data()? {
-        let cell = scanner.word().unwrap_or_default();
-        memory::push(&mut values, number::real(undressed(cell))?)?;
-    }
-    if values.len() != len {
-        scanner.forget_line();
-        return Err(Cause::WrongLength { found: values.len(), needed: len });
-    }
-    Ok(values)
-}
-
-/// Spreadsheets may quote a cell, and end it with a separator.
-fn undressed(cell: &[u8]) -> &[u8] {
-    match cell {
-        [b'"', inner @ .., b'"']
-        | [b'"', inner @ .., b'"', b',' | b';']
-        | [inner @ .., b',' | b';'] => inner,
-        _ => cell,
-    }
 }
 
 /// An array goes down each column in turn, over the lower triangle alone if it has a symmetry.
@@ -90,14 +76,21 @@ fn array_entry(
 }
 
 #[inline]
-fn coordinate_entry(scanner: &mut Scanner, header: &Header) -> Result<Entry, Cause> {
+fn coordinate_entry(
+    scanner: &mut Scanner,
+    header: &Header,
+    has_ignored_values: &mut bool,
+) -> Result<Entry, Cause> {
     let row = index(scanner, "row index", header.rows)?;
     let column = index(scanner, "column index", header.columns)?;
-    let (value, last) = match header.format {
-        Format::Pattern => (1.0, "indices; the banner says \"pattern\""),
-        _ => (value(scanner)?, "value"),
+    let value = match header.format {
+        Format::Pattern => {
+            *has_ignored_values |= scanner.word().map(number::real).transpose()?.is_some();
+            1.0
+        }
+        _ => value(scanner)?,
     };
-    end_line(scanner, last)?;
+    end_line(scanner, "value")?;
     if header.symmetry == Symmetry::Skew && row == column && value != 0.0 {
         return Err(Cause::SkewDiagonal);
     }
@@ -132,7 +125,8 @@ fn end_line(scanner: &mut Scanner, last: &'static str) -> Result<(), Cause> {
 }
 
 /// Either triangle may be given, or a mixture, but mirroring both halves of a pair would double it.
-fn check_one_of_each_pair(entries: &[Entry]) -> Result<(), Cause> {
+/// `general` is what the header would say of a whole matrix.
+pub fn check_one_of_each_pair(entries: &[Entry], general: &'static str) -> Result<(), Cause> {
     let below = || entries.iter().filter(|entry| entry.row > entry.column);
     let mut above = entries.iter().filter(|entry| entry.row < entry.column).peekable();
     if above.peek().is_none() {
@@ -141,7 +135,7 @@ fn check_one_of_each_pair(entries: &[Entry]) -> Result<(), Cause> {
     let mut given = memory::collect(below().map(|entry| (entry.row, entry.column)))?;
     given.sort_unstable();
     match above.find(|entry| given.binary_search(&(entry.column, entry.row)).is_ok()) {
-        Some(entry) => Err(Cause::BothTriangles(entry.row + 1, entry.column + 1)),
+        Some(entry) => Err(Cause::BothTriangles(entry.row + 1, entry.column + 1, general)),
         None => Ok(()),
     }
 }

@@ -19,7 +19,7 @@ impl Error {
 
     /// Whether memory ran out, which is no fault of the file.
     pub fn is_out_of_memory(&self) -> bool {
-        matches!(self.cause, Cause::OutOfMemory(_))
+        self.cause.is_out_of_memory()
     }
 }
 
@@ -35,11 +35,14 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {}
 
 #[derive(Debug, thiserror::Error)]
-pub(super) enum Cause {
+pub enum Cause {
     #[error("{0}")]
     Io(#[from] io::Error),
     #[error("{0}")]
-    OutOfMemory(#[from] OutOfMemory),
+    OutOfMemory(String),
+    /// A fault that only one of the command's other formats can have.
+    #[error("{0}")]
+    Other(String),
     #[error("this is a {0} file, not text; unpack or convert it first")]
     Packed(&'static str),
     #[error("the line has no end; is this a text file?")]
@@ -58,8 +61,8 @@ pub(super) enum Cause {
     SizeLine(&'static str),
     #[error("the numbers of rows and columns must be from 1 to {MAX_DIMENSION}")]
     Dimension,
-    #[error("the size line claims {0} {1}, far more than its {2} entries can fill")]
-    Hollow(usize, &'static str, usize),
+    #[error("{0} claims {1} {2}, far more than its {3} entries can fill")]
+    Hollow(&'static str, usize, &'static str, usize),
     #[error("the file is cut off: it ends after {found} of the {claimed} entries it claims")]
     CutOff { found: usize, claimed: usize },
     #[error("there are more entries than the {0} that the size line claims")]
@@ -68,6 +71,27 @@ pub(super) enum Cause {
     SumOverflows(usize, usize),
     #[error("the vector has {found} rows, but {needed} are needed")]
     WrongLength { found: usize, needed: usize },
+    #[error(
+        "the table has {rows} rows and {columns} columns, but each column is a vector, and needs \
+         {needed} rows"
+    )]
+    WrongShape { rows: usize, columns: usize, needed: usize },
+    #[error("the number of columns changes from {0} to {1}")]
+    Ragged(usize, usize),
+    #[error("a cell is empty")]
+    EmptyCell,
+    #[error(
+        "{0} has a comma, which may be a decimal comma or stand between two columns; use a \
+         decimal point, or spaces between the columns"
+    )]
+    CommaOrColumns(Quoted),
+    #[error(
+        "the comma in {0} may be a decimal comma or mark thousands; write every number with a \
+         decimal point and no commas"
+    )]
+    CommaOrThousands(Quoted),
+    #[error("there is only text, where rows of numbers should be; is this the right file?")]
+    NoNumbers,
     #[error("the {0} is missing; is the file cut off?")]
     Missing(&'static str),
     #[error("unexpected {0} after the {1}")]
@@ -87,15 +111,30 @@ pub(super) enum Cause {
     #[error("a skew-symmetric matrix cannot have a nonzero diagonal entry")]
     SkewDiagonal,
     #[error(
-        "entries ({0}, {1}) and ({1}, {0}) are both given, but the banner says that one implies \
-         the other; if the file holds the whole matrix, make the banner say \"general\""
+        "entries ({0}, {1}) and ({1}, {0}) are both given, but the header says that one implies \
+         the other; if the file holds the whole matrix, make the header say {2}"
     )]
-    BothTriangles(u32, u32),
+    BothTriangles(u32, u32, &'static str),
+}
+
+impl Cause {
+    pub fn is_out_of_memory(&self) -> bool {
+        match self {
+            Self::Io(error) => error.kind() == io::ErrorKind::OutOfMemory,
+            other => matches!(other, Self::OutOfMemory(_)),
+        }
+    }
+}
+
+impl From<OutOfMemory> for Cause {
+    fn from(error: OutOfMemory) -> Self {
+        Self::OutOfMemory(error.to_string())
+    }
 }
 
 /// A word of the file, shortened and escaped so that it is safe to print.
 #[derive(Debug)]
-pub(super) struct Quoted(String);
+pub struct Quoted(String);
 
 impl From<&[u8]> for Quoted {
     fn from(word: &[u8]) -> Self {

@@ -7,7 +7,7 @@ use super::scanner::{Scanner, starts_comment};
 use crate::kernels::MAX_DIMENSION;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Format {
+pub enum Format {
     Coordinate,
     /// Coordinates with no values.
     Pattern,
@@ -15,13 +15,13 @@ pub(super) enum Format {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Symmetry {
+pub enum Symmetry {
     General,
     Symmetric,
     Skew,
 }
 
-pub(super) struct Header {
+pub struct Header {
     pub format: Format,
     pub symmetry: Symmetry,
     pub rows: usize,
@@ -31,6 +31,21 @@ pub(super) struct Header {
 }
 
 impl Header {
+    pub fn new(
+        format: Format,
+        symmetry: Symmetry,
+        [rows, columns]: [usize; 2],
+        entries: usize,
+    ) -> Result<Self, Cause> {
+        if rows.min(columns) == 0 || rows.max(columns) > MAX_DIMENSION {
+            return Err(Cause::Dimension);
+        }
+        if symmetry != Symmetry::General && rows != columns {
+            return Err(Cause::NotSquare(rows, columns));
+        }
+        Ok(Self { format, symmetry, rows, columns, entries })
+    }
+
     /// Reads the header, or stops at the first data if no banner comes before it.
     pub fn read(scanner: &mut Scanner) -> Result<Option<Self>, Cause> {
         while starts_comment(scanner.peek()?.ok_or(Cause::Empty)?) {
@@ -62,28 +77,53 @@ impl Header {
             return Err(Cause::SizeLine(needed));
         }
         let [rows, columns, listed] = sizes;
-        if rows.min(columns) == 0 || rows.max(columns) > MAX_DIMENSION {
-            return Err(Cause::Dimension);
-        }
-        if symmetry != Symmetry::General && rows != columns {
-            return Err(Cause::NotSquare(rows, columns));
-        }
+        let header = Self::new(format, symmetry, [rows, columns], listed)?;
         let entries = match (format, symmetry) {
             (Format::Array, Symmetry::General) => rows.saturating_mul(columns),
             (Format::Array, Symmetry::Symmetric) => rows.saturating_mul(rows + 1) / 2,
             (Format::Array, Symmetry::Skew) => rows.saturating_mul(rows - 1) / 2,
             _ => listed,
         };
-        Ok(Self { format, symmetry, rows, columns, entries })
+        Ok(Self { entries, ..header })
     }
 
-    /// Refuses a matrix so nearly empty that its offsets would take far more memory than its file.
-    pub fn check_filled(&self) -> Result<(), Cause> {
+    /// Refuses a matrix that is not square, or is so nearly empty that its offsets would take far
+    /// more memory than its file. `claimant` is what gave the size.
+    pub fn check_matrix(&self, claimant: &'static str) -> Result<(), Cause> {
         const ALWAYS_AFFORDABLE: usize = 1 << 16;
+        if self.rows != self.columns {
+            return Err(Cause::NotSquare(self.rows, self.columns));
+        }
         if self.rows > self.entries.saturating_mul(2).max(ALWAYS_AFFORDABLE) {
-            return Err(Cause::Hollow(self.rows, "rows", self.entries));
+            return Err(Cause::Hollow(claimant, self.rows, "rows", self.entries));
         }
         Ok(())
+    }
+
+    /// Refuses vectors that do not have the rows `needed`, or that would take far more memory than
+    /// their file and the matrix together.
+    pub fn check_vectors(
+        &self,
+        needed: Option<usize>,
+        claimant: &'static str,
+    ) -> Result<(), Cause> {
+        const ALWAYS_AFFORDABLE: usize = 1 << 20;
+        /// With this many columns, vectors are about as large as a matrix and its preconditioner.
+        const FEW: usize = 64;
+        let Self { rows, columns, entries, .. } = *self;
+        let len = rows.saturating_mul(columns);
+        let is_affordable = match needed {
+            Some(needed) if shape_for(needed, [rows, columns])?[1] <= FEW => true,
+            Some(_) => columns <= entries.saturating_mul(2),
+            None => len <= entries.saturating_mul(FEW),
+        };
+        match is_affordable || len <= ALWAYS_AFFORDABLE {
+            true => Ok(()),
+            false if rows > columns && needed.is_none() => {
+                Err(Cause::Hollow(claimant, rows, "rows", entries))
+            }
+            false => Err(Cause::Hollow(claimant, columns, "columns", entries)),
+        }
     }
 
     /// Visits the entries, and those that symmetry implies.
@@ -100,6 +140,16 @@ impl Header {
     /// The value of an entry that is given again. A pattern only says that it is there.
     pub fn combine(&self, earlier: f64, value: f64) -> f64 {
         if self.format == Format::Pattern { value } else { earlier + value }
+    }
+}
+
+/// The shape of a table as vectors of `needed` rows. A single row is taken for a column.
+pub(super) fn shape_for(needed: usize, shape: [usize; 2]) -> Result<[usize; 2], Cause> {
+    match shape {
+        [rows, _] if rows == needed => Ok(shape),
+        [1, columns] if columns == needed => Ok([needed, 1]),
+        [rows, 1] => Err(Cause::WrongLength { found: rows, needed }),
+        [rows, columns] => Err(Cause::WrongShape { rows, columns, needed }),
     }
 }
 

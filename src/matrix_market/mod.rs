@@ -12,13 +12,19 @@
 //! # Ok::<(), harrow::matrix_market::Error>(())
 //! ```
 
+// The items in `parts` are hidden from the documentation.
+#![allow(missing_docs)]
+
 mod compress;
 mod decode;
+mod delimited;
 mod entries;
 mod error;
 mod header;
 mod number;
 mod scanner;
+mod sparse;
+mod table;
 #[cfg(test)]
 mod tests;
 
@@ -26,10 +32,30 @@ use std::io::{self, BufWriter, Read, Write};
 
 pub use error::Error;
 
-use crate::kernels::memory;
 use error::Cause;
 use header::Header;
 use scanner::Scanner;
+use sparse::Sparse;
+use table::Table;
+
+/// What the command builds its other formats from. It is no part of the interface, and may change.
+#[doc(hidden)]
+pub mod parts {
+    pub use super::delimited::Rows;
+    pub use super::entries::{Entry, check_one_of_each_pair};
+    pub use super::error::{Cause, Quoted};
+    pub use super::header::{Format, Header, Symmetry};
+    pub use super::number::{real, whole};
+    pub use super::scanner::Scanner;
+    pub use super::sparse::Sparse;
+    pub use super::table::Table;
+
+    /// The fallible `push`.
+    #[inline]
+    pub fn push<T>(vector: &mut Vec<T>, item: T) -> Result<(), Cause> {
+        Ok(crate::kernels::memory::push(vector, item)?)
+    }
+}
 
 /// A square matrix in compressed sparse rows, with indices from 0 and both triangles stored.
 #[derive(Clone, Debug, PartialEq)]
@@ -54,44 +80,17 @@ impl Matrix {
 pub fn read_matrix(mut source: impl Read) -> Result<Matrix, Error> {
     Scanner::run(&mut source, |scanner| {
         let header = Header::read(scanner)?.ok_or(Cause::NoBanner)?;
-        if header.rows != header.columns {
-            return Err(Cause::NotSquare(header.rows, header.columns));
-        }
-        header.check_filled()?;
-        let entries = entries::read(scanner, &header)?;
-        scanner.forget_line();
-        compress::by_rows(&header, &entries)
+        Sparse::read_matrix(scanner, header, &mut Vec::new())?.into_matrix()
     })
 }
 
 /// Reads one or more vectors of `rows` values, and returns them one after another.
 ///
-/// The source is a Matrix Market file with a vector in each column, or else one vector as plain
-/// numbers. It need not be buffered.
+/// The source has a vector in each column, and is a Matrix Market file or a plain table of numbers.
+/// It need not be buffered.
 pub fn read_columns(mut source: impl Read, rows: usize) -> Result<Vec<f64>, Error> {
     Scanner::run(&mut source, |scanner| {
-        let Some(header) = Header::read(scanner)? else {
-            return entries::read_plain(scanner, rows);
-        };
-        let is_one_row = (header.rows, header.columns) == (1, rows);
-        if header.rows != rows && !is_one_row {
-            return Err(Cause::WrongLength { found: header.rows, needed: rows });
-        }
-        let len = header.rows.saturating_mul(header.columns);
-        if !is_one_row && header.columns > header.entries.saturating_mul(2).max(1) {
-            return Err(Cause::Hollow(header.columns, "columns", header.entries));
-        }
-        let entries = entries::read(scanner, &header)?;
-        let mut values = memory::zeroed::<f64>(len)?;
-        header.for_each_mirrored(&entries, |entry| {
-            let sum = &mut values[entry.column as usize * header.rows + entry.row as usize];
-            *sum = header.combine(*sum, entry.value);
-        });
-        scanner.forget_line();
-        match values.iter().position(|sum| !sum.is_finite()) {
-            Some(at) => Err(Cause::SumOverflows(at % header.rows + 1, at / header.rows + 1)),
-            None => Ok(values),
-        }
+        Ok(Table::read(scanner, Some(rows), &mut Vec::new())?.fitted(Some(rows))?.values)
     })
 }
 

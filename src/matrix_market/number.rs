@@ -4,7 +4,7 @@ use super::error::Cause;
 
 /// A count or an index, which saturates if it is too large. `what` names it in an error.
 #[inline]
-pub(super) fn whole(word: &[u8], what: &'static str) -> Result<usize, Cause> {
+pub fn whole(word: &[u8], what: &'static str) -> Result<usize, Cause> {
     let plain = word.iter().try_fold(0_usize, |sum, byte| {
         byte.is_ascii_digit().then(|| sum.saturating_mul(10).saturating_add((byte - b'0').into()))
     });
@@ -17,7 +17,7 @@ pub(super) fn whole(word: &[u8], what: &'static str) -> Result<usize, Cause> {
 }
 
 #[inline]
-pub(super) fn real(word: &[u8]) -> Result<f64, Cause> {
+pub fn real(word: &[u8]) -> Result<f64, Cause> {
     match parse(word).or_else(|| parse_fortran(word)) {
         Some(value) if value.is_finite() => Ok(value),
         Some(_) => Err(Cause::NotFinite(word.into())),

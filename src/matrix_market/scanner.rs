@@ -11,7 +11,7 @@ const LONGEST_LINE: usize = 1 << 28;
 /// A 1 in each byte, for working on eight bytes at once.
 const ONES: u64 = u64::MAX / 255;
 
-pub(super) struct Scanner<'a> {
+pub struct Scanner<'a> {
     decoder: Decoder<'a>,
     text: Vec<u8>,
     at: usize,
@@ -37,6 +37,41 @@ impl Scanner<'_> {
     /// Later errors concern the file as a whole.
     pub fn forget_line(&mut self) {
         self.blamed = None;
+    }
+
+    /// The line that an error would be blamed on.
+    pub fn blamed(&self) -> Option<u64> {
+        self.blamed
+    }
+
+    /// Later errors concern this line.
+    pub fn blame(&mut self, line: Option<u64>) {
+        self.blamed = line;
+    }
+
+    /// Some of the whole lines that come next, without taking them. It is empty at the end.
+    pub fn preview(&mut self) -> Result<&[u8], Cause> {
+        if self.at == self.whole {
+            self.refill()?;
+        }
+        Ok(&self.text[self.at..self.whole])
+    }
+
+    /// Takes the next line as it stands, for formats in which columns and blank lines count.
+    #[inline]
+    pub fn next_line(&mut self) -> Result<Option<&[u8]>, Cause> {
+        if self.preview()?.is_empty() {
+            return Ok(None);
+        }
+        let start = self.at;
+        let len = self.rest_of_line().len();
+        while self.text[self.at] == b'\r' && self.return_precedes_newline() {
+            self.at += 1;
+        }
+        self.at += 1;
+        self.blamed = Some(self.line);
+        self.line += 1;
+        Ok(Some(&self.text[start..start + len]))
     }
 
     /// Moves past spaces and line endings, and returns the next byte without taking it.
@@ -156,7 +191,7 @@ fn ends_line(byte: u8) -> bool {
 }
 
 /// Form feeds and DOS's end-of-file mark count as spaces.
-fn is_space(byte: u8) -> bool {
+pub(super) fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t' | 0x0b | 0x0c | 0x1a)
 }
 

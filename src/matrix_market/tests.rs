@@ -77,6 +77,7 @@ fn each_kind_of_storage_is_expanded() {
         ("array real skew-symmetric", "2 2;5", [[0.0, -5.0], [5.0, 0.0]]),
         ("coordinate integer skew-symmetric", "2 2 1;2 1 5", [[0.0, -5.0], [5.0, 0.0]]),
         ("coordinate pattern general", "2 2 3;1 2;2 2;1 2", [[0.0, 1.0], [0.0, 1.0]]),
+        ("coordinate pattern general", "2 2 2;1 2 7;2 2 0", [[0.0, 1.0], [0.0, 1.0]]),
         ("coordinate pattern symmetric", "2 2 2;1 1;2 1", [[1.0, 1.0], [1.0, 0.0]]),
     ] {
         assert_eq!(read_dense(of_kind(kind, body)), expected, "{kind}");
@@ -162,6 +163,27 @@ fn vectors_come_in_every_form() {
         ),
     ] {
         let message = read_columns(String::as_bytes(&file), 3).unwrap_err().to_string();
+        assert!(message.starts_with(expected), "{message:?} is not {expected:?}");
+    }
+}
+
+#[test]
+fn each_column_is_a_vector() {
+    for file in ["1 4\n2 5\n3 6\n", "x,y\n1,4\n2,5\n3,6", "1.0,4\n2,5\n3,6", "1,0;4\n2;5\n3;6"] {
+        assert_eq!(read_columns(file.as_bytes(), 3).unwrap(), [1.0, 2.0, 3.0, 4.0, 5.0, 6.0]);
+    }
+    let sparse = of_kind("coordinate real general", "2 3 1;2 3 7");
+    assert_eq!(read_columns(sparse.as_bytes(), 2).unwrap(), [0.0, 0.0, 0.0, 0.0, 0.0, 7.0]);
+    for (file, rows, expected) in [
+        ("1 4\n2 5\n3 6\n", 6, "the table has 3 rows and 2 columns"),
+        ("1 4\n2 5\n3\n", 3, "line 3: the number of columns changes from 2 to 1"),
+        ("1 4\n2\n3 6\n", 5, "line 2: the number of columns changes from 2 to 1"),
+        ("1\n2 5\n", 3, "line 2: the number of columns changes from 1 to 2"),
+        ("1.0,4\n,5\n3,6\n", 3, "line 2: a cell is empty"),
+        ("1,4\n2,5\n3,6\n", 3, "line 1: \"1,4\" has a comma, which may be a decimal comma"),
+        ("1,4\n2\n", 3, "line 1: \"1,4\" has a comma, which may be a decimal comma"),
+    ] {
+        let message = read_columns(file.as_bytes(), rows).unwrap_err().to_string();
         assert!(message.starts_with(expected), "{message:?} is not {expected:?}");
     }
 }

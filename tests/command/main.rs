@@ -1,6 +1,7 @@
 //! The `harrow` command, run as a user runs it.
 
 mod files;
+mod formats;
 mod inspect;
 mod matrices;
 mod solve;

@@ -22,5 +22,6 @@ mod problem;
 mod process;
 mod properties;
 mod seeded;
+mod seeds;
 mod sizes;
 mod threads;

@@ -32,7 +32,8 @@ pub enum Command {
 #[derive(Args)]
 #[group(required = true, multiple = false)]
 pub struct Source {
-    /// A Matrix Market file, plain or gzipped; - is standard input
+    /// Matrix Market, Harwell-Boeing, a SuiteSparse .tar.gz, triplets, PETSc binary, .npz or .npy;
+    /// plain or gzipped; - is standard input
     pub matrix: Option<PathBuf>,
     /// Use a generated problem, such as poisson3d:100
     #[arg(long, value_name = "NAME[:SIZE]")]
@@ -43,7 +44,7 @@ pub struct Source {
 pub struct Solve {
     #[command(flatten)]
     pub source: Source,
-    /// Read b: Matrix Market, or a plain column of numbers
+    /// Read b: Matrix Market, plain columns of numbers, PETSc binary or .npy
     #[arg(long, value_name = "FILE")]
     pub rhs: Option<PathBuf>,
     /// Solver options, such as "preconditioner=ilu tol=1e-10"

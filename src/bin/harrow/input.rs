@@ -1,19 +1,19 @@
 //! The matrix and vectors, from files, standard input or the gallery.
 
 use std::fs::File;
-use std::io::{self, IsTerminal, Read};
+use std::io::{self, BufRead, BufReader, IsTerminal, Read};
 use std::path::Path;
 use std::time::Instant;
 
-use flate2::read::MultiGzDecoder;
-use harrow::{Matrix, gallery, matrix_market};
+use harrow::{Matrix, gallery};
 
 use crate::activity::Activity;
 use crate::arguments::Source;
 use crate::failure::{Failure, Kind};
+use crate::formats::{self, Cause, MatrixFile, Table};
 use crate::text::printable;
 
-/// A matrix, and what a gallery problem brings with it.
+/// A matrix, and what its file or a gallery problem brings with it.
 pub struct System {
     pub name: String,
     /// The time that reading or generating took.
@@ -22,7 +22,11 @@ pub struct System {
     offsets: Vec<usize>,
     columns: Vec<u32>,
     values: Vec<f64>,
-    pub rhs: Option<Vec<f64>>,
+    /// The file's format, and how the files were read.
+    pub format: Option<&'static str>,
+    pub file_notes: Vec<String>,
+    /// A fault in it matters only if it is used.
+    pub rhs: Option<Result<Vec<f64>, Failure>>,
     pub block_size: usize,
     pub near_null_space: Vec<f64>,
 }
@@ -37,11 +41,16 @@ impl System {
                 let gallery::Problem { rhs, block_size, near_null_space, .. } = problem;
                 let plain =
                     Self::new(name.clone(), problem.offsets, problem.columns, problem.values);
-                Self { rhs: Some(rhs), block_size, near_null_space, ..plain }
+                Self { rhs: Some(Ok(rhs)), block_size, near_null_space, ..plain }
             }
             (None, Some(path)) => {
-                let a = read(path, |source| matrix_market::read_matrix(source))?;
-                Self::new(name_of(path), a.offsets, a.columns, a.values)
+                let MatrixFile { format, matrix: a, rhs, notes } =
+                    read(path, formats::read_matrix)?;
+                let plain = Self::new(name_of(path), a.offsets, a.columns, a.values);
+                let refuse =
+                    |cause| refusal(&format!("the right-hand side in {}", plain.name), &cause);
+                let rhs = rhs.map(|rhs| rhs.map(|table| table.values).map_err(refuse));
+                Self { format: Some(format), file_notes: notes, rhs, ..plain }
             }
             (None, None) => unreachable!("clap requires one of the two"),
         };
@@ -52,7 +61,19 @@ impl System {
         offsets.iter_mut().for_each(|offset| *offset += 1);
         columns.iter_mut().for_each(|column| *column += 1);
         let (seconds, rhs, block_size, near_null_space) = (0.0, None, 1, Vec::new());
-        Self { name, seconds, offsets, columns, values, rhs, block_size, near_null_space }
+        let (format, file_notes) = (None, Vec::new());
+        Self {
+            name,
+            seconds,
+            offsets,
+            columns,
+            values,
+            format,
+            file_notes,
+            rhs,
+            block_size,
+            near_null_space,
+        }
     }
 
     pub fn order(&self) -> usize {
@@ -83,7 +104,13 @@ impl System {
 }
 
 pub fn read_vectors(path: &Path, rows: usize) -> Result<Vec<f64>, Failure> {
-    read(path, |source| matrix_market::read_columns(source, rows))
+    Ok(read_table(path, Some(rows))?.0.values)
+}
+
+/// Dense columns, of `rows` rows if that is given, and notes on how they were read.
+pub fn read_table(path: &Path, rows: Option<usize>) -> Result<(Table, Vec<String>), Failure> {
+    let (table, notes) = read(path, |source| formats::read_table(source, rows))?;
+    Ok((table, notes.iter().map(|note| format!("{}: {note}", name_of(path))).collect()))
 }
 
 /// Whether this is "-", which stands for standard input or output.
@@ -97,17 +124,20 @@ pub fn name_of(path: &Path) -> String {
 
 fn read<R>(
     path: &Path,
-    parse: impl FnOnce(&mut dyn Read) -> Result<R, matrix_market::Error>,
+    parse: impl FnOnce(&mut dyn Read) -> Result<R, Cause>,
 ) -> Result<R, Failure> {
     let name = name_of(path);
     let unreadable = |error| Kind::BadInput.because(format!("cannot read {name}: {error}"));
     let (source, bytes) = open(path).map_err(unreadable)?;
     let activity = Activity::reading(&name, bytes);
-    let mut source = unzipped(activity.watch(source)).map_err(unreadable)?;
-    parse(&mut source).map_err(|error| {
-        let kind = if error.is_out_of_memory() { Kind::Other } else { Kind::BadInput };
-        kind.because(format!("{name}: {error}"))
-    })
+    let mut source = BufReader::new(activity.watch(source));
+    source.fill_buf().map_err(unreadable)?;
+    parse(&mut source).map_err(|cause| refusal(&name, &cause))
+}
+
+fn refusal(name: &str, cause: &Cause) -> Failure {
+    let kind = if cause.is_out_of_memory() { Kind::Other } else { Kind::BadInput };
+    kind.because(format!("{name}: {cause}"))
 }
 
 fn open(path: &Path) -> io::Result<(Box<dyn Read>, Option<u64>)> {
@@ -119,25 +149,5 @@ fn open(path: &Path) -> io::Result<(Box<dyn Read>, Option<u64>)> {
         Err(io::Error::other("it is a terminal; pipe a file in, or give its name"))
     } else {
         Ok((Box::new(io::stdin().lock()), None))
-    }
-}
-
-/// Gzip is known by its first bytes, whatever the file is called.
-fn unzipped<'a>(mut source: impl Read + 'a) -> io::Result<Box<dyn Read + 'a>> {
-    let mut start = Vec::new();
-    source.by_ref().take(2).read_to_end(&mut start)?;
-    let is_gzip = start == [0x1f, 0x8b];
-    let whole = io::Cursor::new(start).chain(source);
-    Ok(if is_gzip { Box::new(Gunzip(MultiGzDecoder::new(whole))) } else { Box::new(whole) })
-}
-
-/// A decoder whose errors say that the compression is at fault.
-struct Gunzip<R>(MultiGzDecoder<R>);
-
-impl<R: Read> Read for Gunzip<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).map_err(|error| {
-            io::Error::new(error.kind(), format!("the gzip data is cut off or damaged ({error})"))
-        })
     }
 }

@@ -28,6 +28,7 @@ fn sheet(system: &System, a: &Summary) -> Sheet {
     let mut sheet = Sheet::default();
     let (entries, mean) = (system.entry_count(), a.entries as f64 / a.order as f64);
     sheet.line("Matrix", &system.name);
+    system.file_notes.iter().for_each(|note| sheet.line("Note", note));
     sheet.line("Size", format!("{}, {}", counted(a.order, "row"), counted(entries, "entry")));
     if entries > a.entries {
         sheet.line("", format!("of which {} stored as zero", grouped(entries - a.entries)));
@@ -100,6 +101,8 @@ fn json(system: &System, a: &Summary) -> Value {
     let refusal = a.mi20_refusal.as_ref().map(|no| json!({ "flag": no.flag, "reason": no.reason }));
     json!({
         "matrix": system.name,
+        "format": system.format,
+        "file_notes": system.file_notes,
         "rows": a.order,
         "entries": system.entry_count(),
         "nonzeros": a.entries,

@@ -3,6 +3,7 @@
 mod activity;
 mod arguments;
 mod failure;
+mod formats;
 mod input;
 mod inspect;
 mod output;

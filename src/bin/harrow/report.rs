@@ -12,6 +12,7 @@ pub fn sheet(task: &Task, solution: &Solution) -> Sheet {
     let (rows, entries) = (counted(system.order(), "row"), counted(system.entry_count(), "entry"));
     sheet.line("Matrix", format!("{}: {rows}, {entries}", system.name));
     sheet.line("Right-hand side", rhs_origin(task));
+    system.file_notes.iter().for_each(|note| sheet.line("Note", note));
     sheet.gap();
     describe_method(&mut sheet, &report.method);
     if report.attempts.len() > 1 {
@@ -102,6 +103,8 @@ pub fn json(task: &Task, solution: &Solution) -> Value {
         "history": report.history,
         "solution_error": solution_error(task, solution),
         "matrix": task.system.name,
+        "format": task.system.format,
+        "file_notes": task.system.file_notes,
         "rows": task.system.order(),
         "entries": task.system.entry_count(),
         "rhs": rhs_origin(task),

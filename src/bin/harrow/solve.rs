@@ -9,7 +9,7 @@ use harrow::{Hints, Options, Progress, Solver, matrix_market};
 use crate::activity::Activity;
 use crate::arguments::Solve;
 use crate::failure::{Failure, Kind};
-use crate::input::{System, is_standard, name_of, read_vectors};
+use crate::input::{System, is_standard, name_of, read_table, read_vectors};
 use crate::task::{Origin, Solution, Task, gathered, known_solution};
 use crate::text::printable;
 use crate::{output, plot, report};
@@ -41,8 +41,15 @@ impl Task {
             system.near_null_space = read_vectors(path, order)?;
         }
         let (rhs, rhs_origin) = match (&arguments.rhs, system.rhs.take()) {
-            (Some(path), _) => (read_vectors(path, order)?, Origin::File(name_of(path))),
-            (None, Some(rhs)) => (rhs, Origin::Gallery),
+            (Some(path), _) => {
+                let (table, notes) = read_table(path, Some(order))?;
+                system.file_notes.extend(notes);
+                (table.values, Origin::File(name_of(path)))
+            }
+            (None, Some(rhs)) if system.format.is_some() => {
+                (rhs?, Origin::File(system.name.clone()))
+            }
+            (None, Some(rhs)) => (rhs?, Origin::Gallery),
             (None, None) => {
                 let x = gathered(order, (1..).map(known_solution))?;
                 (gathered(order, system.times(|i| x[i - 1]))?, Origin::Made)

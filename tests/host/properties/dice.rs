@@ -60,4 +60,19 @@ impl<'a> Dice<'a> {
         (0..self.below(4)).for_each(|_| vector[self.below(len)] = self.real());
         vector
     }
+
+    /// `text` with a few bytes replaced, or any bytes at all.
+    pub fn damaged(&mut self, mut text: Vec<u8>) -> Vec<u8> {
+        for _ in 0..self.pick(&[0, 0, 1, 2, 8]) {
+            let (at, byte) = (self.below(text.len() + 1), self.below(256) as u8);
+            let byte = if self.one_in(2) { byte } else { self.pick(b"0159 \t\r\n%+-.,=eD\"") };
+            let end = text.len().min(at + self.pick(&[0, 1, 1, 3, 999]));
+            text.splice(at..end, std::iter::repeat_n(byte, self.pick(&[1, 0, 1, 20, 300])));
+        }
+        if self.one_in(8) {
+            text.truncate(self.below(text.len() + 1));
+            text.extend(self.rest());
+        }
+        text
+    }
 }

@@ -31,27 +31,11 @@ pub fn valid_options(dice: &mut Dice) -> String {
     options.to_string()
 }
 
-/// `text` with a few bytes replaced, or any bytes at all.
-fn damaged(text: Vec<u8>, dice: &mut Dice) -> Vec<u8> {
-    let mut text = text;
-    for _ in 0..dice.pick(&[0, 0, 1, 2, 8]) {
-        let (at, byte) = (dice.below(text.len() + 1), dice.below(256) as u8);
-        let byte = if dice.one_in(2) { byte } else { dice.pick(b"0159 \t\r\n%+-.,=eD\"") };
-        let end = text.len().min(at + dice.pick(&[0, 1, 1, 3, 999]));
-        text.splice(at..end, std::iter::repeat_n(byte, dice.pick(&[1, 0, 1, 20, 300])));
-    }
-    if dice.one_in(8) {
-        text.truncate(dice.below(text.len() + 1));
-        text.extend(dice.rest());
-    }
-    text
-}
-
 /// Rust and C accept the same texts. What they accept can be written, read back and used.
 pub fn options(bytes: &[u8]) -> bool {
     let dice = &mut Dice::new(bytes);
     let words: String = (0..dice.below(6)).map(|_| any_word(dice)).collect();
-    let mut text = damaged(words.into(), dice);
+    let mut text = dice.damaged(words.into());
     text.retain(|&byte| byte != 0);
     let in_c = Handle::new(text.clone()).map(drop);
     match String::from_utf8_lossy(&text).parse::<Options>() {
@@ -117,7 +101,7 @@ pub fn matrix_market(bytes: &[u8]) -> bool {
         7 => format!("\u{feff}{text}").into(),
         _ => text.clone().into(),
     };
-    let file = damaged(intact.clone(), dice);
+    let file = dice.damaged(intact.clone());
     if let Ok(columns) = read_columns(&file[..], dense.len()) {
         let mut copy = Vec::new();
         assert!(columns.iter().all(|value| value.is_finite()), "{text}");
