@@ -7,13 +7,22 @@ use std::fmt::{self, Write};
 /// The unit that stands for standard output.
 pub(crate) const STANDARD_OUTPUT: c_int = 6;
 
+#[cfg(not(windows))]
 unsafe extern "C" {
     #[cfg_attr(any(target_vendor = "apple", target_os = "freebsd"), link_name = "__stdoutp")]
     static mut stdout: *mut libc::FILE;
     #[cfg_attr(any(target_vendor = "apple", target_os = "freebsd"), link_name = "__stderrp")]
     static mut stderr: *mut libc::FILE;
+}
 
+unsafe extern "C" {
+    /// What the macros `stdout` (1) and `stderr` (2) call on Windows.
+    #[cfg(windows)]
+    fn __acrt_iob_func(index: std::ffi::c_uint) -> *mut libc::FILE;
+
+    #[cfg_attr(windows, link_name = "_lock_file")]
     fn flockfile(stream: *mut libc::FILE);
+    #[cfg_attr(windows, link_name = "_unlock_file")]
     fn funlockfile(stream: *mut libc::FILE);
 }
 
@@ -24,7 +33,10 @@ impl Locked {
     fn for_unit(unit: c_int) -> Self {
         // SAFETY: the C library's standard streams live as long as the process.
         unsafe {
+            #[cfg(not(windows))]
             let stream = if unit == STANDARD_OUTPUT { stdout } else { stderr };
+            #[cfg(windows)]
+            let stream = __acrt_iob_func(if unit == STANDARD_OUTPUT { 1 } else { 2 });
             flockfile(stream);
             Self(stream)
         }

@@ -1,5 +1,7 @@
 //! Run-time choice of the instruction set.
 
+#![cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "there is nothing to choose"))]
+
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 /// The instruction sets that kernels are compiled for, from narrowest to widest.
