@@ -1,94 +1,33 @@
-//! Generates the C headers into `OUT_DIR/include`, and names the shared library.
+//! Names the shared library, and generates the C headers.
 
+#[cfg(feature = "headers")]
+#[path = "packaging/headers.rs"]
+mod headers;
+
+use std::env;
 use std::error::Error;
-use std::path::{Path, PathBuf};
-use std::{env, fs};
-
-/// A header, its folder in `src/capi`, and how the names of its functions start and end.
-struct Header {
-    name: &'static str,
-    door: &'static str,
-    prefix: &'static str,
-    suffix: &'static str,
-}
-
-const HEADERS: [Header; 9] = [
-    Header { name: "hsl_mi20d", door: "mi20", prefix: "mi20_", suffix: "_d" },
-    Header { name: "hsl_mi20s", door: "mi20", prefix: "mi20_", suffix: "_s" },
-    Header { name: "mi11", door: "mi11", prefix: "mi11", suffix: "_" },
-    Header { name: "mi21", door: "reverse", prefix: "mi21", suffix: "_" },
-    Header { name: "mi24", door: "reverse", prefix: "mi24", suffix: "_" },
-    Header { name: "mi25", door: "reverse", prefix: "mi25", suffix: "_" },
-    Header { name: "mi26", door: "reverse", prefix: "mi26", suffix: "_" },
-    Header { name: "harrow", door: "native", prefix: "harrow_", suffix: "" },
-    Header { name: "harrow_mpi", door: "mpi", prefix: "harrow_", suffix: "" },
-];
 
 fn main() -> Result<(), Box<dyn Error>> {
-    println!("cargo::rerun-if-changed=cbindgen.toml");
-    println!("cargo::rerun-if-changed=src/capi");
+    println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rustc-env=HARROW_TARGET={}", env::var("TARGET")?);
-    name_shared_library()?;
-
-    let out = PathBuf::from(env::var("OUT_DIR")?);
-    let include = out.join("include");
-    if include.exists() {
-        fs::remove_dir_all(&include)?;
+    // Cargo would pass the flags on to the shared libraries of crates that depend on us.
+    if option_env!("CARGO_PRIMARY_PACKAGE").is_some() {
+        name_shared_library()?;
     }
-    fs::create_dir(&include)?;
-    for header in &HEADERS {
-        // The compiler explains a syntax error better, and a test notices the missing header.
-        if let Err(error) = header.generate(&out) {
-            println!("cargo::warning={}.h was not generated: {error}", header.name);
-        }
-    }
+    #[cfg(feature = "headers")]
+    headers::generate()?;
     Ok(())
 }
 
 fn name_shared_library() -> Result<(), env::VarError> {
-    // Cargo would pass these flags on to the shared libraries of crates that depend on us.
-    let is_dependency = option_env!("CARGO_PRIMARY_PACKAGE").is_none();
-    if !is_dependency && env::var("CARGO_CFG_TARGET_OS")? == "linux" {
-        let major = env::var("CARGO_PKG_VERSION_MAJOR")?;
-        println!("cargo::rustc-link-arg-cdylib=-Wl,-soname,libharrow.so.{major}");
+    let major = env::var("CARGO_PKG_VERSION_MAJOR")?;
+    let flags = match env::var("CARGO_CFG_TARGET_OS")?.as_str() {
         // Our worker threads outlive `dlclose`, so their code must too.
-        println!("cargo::rustc-link-arg-cdylib=-Wl,-z,nodelete");
-    }
+        "linux" => format!("-soname,libharrow.so.{major},-z,nodelete"),
+        // macOS never unloads a library that has thread-local variables, as ours has.
+        "macos" => format!("-install_name,@rpath/libharrow.{major}.dylib"),
+        _ => return Ok(()),
+    };
+    println!("cargo::rustc-link-arg-cdylib=-Wl,{flags}");
     Ok(())
-}
-
-impl Header {
-    fn generate(&self, out: &Path) -> Result<(), Box<dyn Error>> {
-        let door = Path::new("src/capi").join(self.door);
-        if !door.exists() {
-            return Ok(());
-        }
-        let parse = |config| {
-            cbindgen::Builder::new().with_config(config).with_src(door.join("mod.rs")).generate()
-        };
-        let mut config = self.config(&door, out)?;
-        let functions = parse(config.clone())?.functions;
-        let (ours, others): (Vec<_>, Vec<_>) = functions
-            .iter()
-            .map(|function| function.path.name().to_owned())
-            .partition(|name| name.starts_with(self.prefix) && name.ends_with(self.suffix));
-        if !ours.is_empty() {
-            config.export.exclude.extend(others);
-            parse(config)?.write_to_file(out.join(format!("include/{}.h", self.name)));
-        }
-        Ok(())
-    }
-
-    /// The shared settings, followed by this header's own.
-    fn config(&self, door: &Path, out: &Path) -> Result<cbindgen::Config, Box<dyn Error>> {
-        let file = format!("{}.toml", self.name);
-        let mut settings = fs::read_to_string("cbindgen.toml")?;
-        if door.join(&file).exists() {
-            settings += &fs::read_to_string(door.join(&file))?;
-        }
-        fs::write(out.join(&file), settings)?;
-        let mut config = cbindgen::Config::from_file(out.join(&file))?;
-        config.include_guard.get_or_insert(format!("{}_H", self.name.to_uppercase()));
-        Ok(config)
-    }
 }
