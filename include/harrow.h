@@ -312,6 +312,7 @@ int harrow_report(const struct harrow_solver *solver, const char *key, double *v
 /**
  * Copies one text of the report into `size` bytes, terminated, and cut short if need be: "family",
  * "preconditioner", "krylov", "options", or "summary" for the whole report in several lines.
+ * "number_keys" and "text_keys" list the keys that this release has, with spaces between.
  */
 int harrow_report_text(const struct harrow_solver *solver,
                        const char *key,

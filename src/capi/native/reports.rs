@@ -59,13 +59,16 @@ fn number(handle: &Handle, key: &str) -> Result<f64, Error> {
         ("local_rows", ..) => Ok(handle.rows()? as f64),
         ("factor_entries", ..) => with_factors!(handle, |factors| factors.entry_count() as f64),
         ("blocks", ..) => with_factors!(handle, |factors| factors.modified_pivots().len() as f64),
-        _ => {
-            let keys = OF_METHOD.iter().map(|row| row.0).chain(OF_SOLVE.iter().map(|row| row.0));
-            let keys: Vec<_> = keys.chain(["local_rows", "factor_entries", "blocks"]).collect();
-            Err(unknown(key, &keys.join(", ")))
-        }
+        _ => Err(unknown(key, &number_keys().join(", "))),
     }
 }
+
+fn number_keys() -> Vec<&'static str> {
+    let keys = OF_METHOD.iter().map(|row| row.0).chain(OF_SOLVE.iter().map(|row| row.0));
+    keys.chain(["local_rows", "factor_entries", "blocks"]).collect()
+}
+
+const TEXT_KEYS: &[&str] = &["family", "preconditioner", "krylov", "options", "summary"];
 
 fn text_of(handle: &Handle, key: &str) -> Result<String, Error> {
     match key {
@@ -76,7 +79,9 @@ fn text_of(handle: &Handle, key: &str) -> Result<String, Error> {
         "summary" => {
             of_last_solve(handle, Report::to_string).or_else(|_| Ok(handle.method()?.to_string()))
         }
-        _ => Err(unknown(key, "family, preconditioner, krylov, options, summary")),
+        "number_keys" => Ok(number_keys().join(" ")),
+        "text_keys" => Ok(TEXT_KEYS.join(" ")),
+        _ => Err(unknown(key, &TEXT_KEYS.join(", "))),
     }
 }
 
@@ -103,6 +108,7 @@ pub unsafe extern "C" fn harrow_report(
 
 /// Copies one text of the report into `size` bytes, terminated, and cut short if need be: "family",
 /// "preconditioner", "krylov", "options", or "summary" for the whole report in several lines.
+/// "number_keys" and "text_keys" list the keys that this release has, with spaces between.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn harrow_report_text(
     solver: *const Handle,
