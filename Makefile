@@ -11,7 +11,7 @@ MATRICES ?= ../shared/matrices
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 MAJOR := $(firstword $(subst ., ,$(VERSION)))
 CARGO_OUT = $(or $(CARGO_TARGET_DIR),target)/$(patsubst dev,debug,$(PROFILE))
-CARGO_BUILD = $(CARGO) build --locked --profile $(PROFILE) $(addprefix --features ,$(FEATURES)) $(CARGO_FLAGS)
+CARGO_SETTINGS = --locked --profile $(PROFILE) $(addprefix --features ,$(FEATURES)) $(CARGO_FLAGS)
 
 # For programs that run against the library in $(BUILD)/lib. They depend on `lib`.
 HARROW_CFLAGS = -Iinclude
@@ -21,10 +21,28 @@ HARROW_LIBS = -L$(BUILD)/lib -Wl,-rpath,$(abspath $(BUILD)/lib) -lharrow -lm
 PACKAGES = gcc g++ gfortran binutils cmake git pkg-config python3-scipy valgrind
 INSTALL_PACKAGES = sh packaging/debian-packages.sh
 
-# $(call link_versions,FOLDER,LIBRARY) makes the SONAME link and the one that the linker looks for.
-link_versions = ln -sf $(2).so.$(VERSION) $(1)/$(2).so.$(MAJOR) && ln -sf $(2).so.$(MAJOR) $(1)/$(2).so
+# A shared library's name ends in SO for the linker, SO_MAJOR for the loader, and SO_VERSION on disk.
+KERNEL := $(shell uname -s)
+ifeq ($(KERNEL),Darwin)
+SO = .dylib
+SO_MAJOR = .$(MAJOR).dylib
+SO_VERSION = .$(VERSION).dylib
+ORIGIN = @loader_path
+shared_library = -dynamiclib -Wl,-install_name,@rpath/$(1)$(SO_MAJOR)
+else
+SO = .so
+SO_MAJOR = .so.$(MAJOR)
+SO_VERSION = .so.$(VERSION)
+ORIGIN = $$ORIGIN
+shared_library = -shared -Wl,-soname,$(1)$(SO_MAJOR)
+endif
 
-.PHONY: all lib headers example deps test test-valgrind test-matrices test-matrices-mi20 bench clean help
+# $(call link_versions,LIBRARY) makes the loader's name and the linker's in $(BUILD)/lib.
+link_versions = cd $(BUILD)/lib && ln -sf $(1)$(SO_VERSION) $(1)$(SO_MAJOR) && ln -sf $(1)$(SO_MAJOR) $(1)$(SO)
+TAKE_SHARED_LIBRARY = mkdir -p $(BUILD)/lib && \
+    install -C $(CARGO_OUT)/libharrow$(SO) $(BUILD)/lib/libharrow$(SO_VERSION) && $(call link_versions,libharrow)
+
+.PHONY: all lib shared-library headers example deps test test-valgrind test-matrices test-matrices-mi20 bench clean help
 .DELETE_ON_ERROR:
 # Cargo is parallel already. Fortran modules, and `make deps test`, must go in order.
 .NOTPARALLEL:
@@ -32,14 +50,17 @@ link_versions = ln -sf $(2).so.$(VERSION) $(1)/$(2).so.$(MAJOR) && ln -sf $(2).s
 all: lib ## build the libraries, the Fortran modules and the command
 
 lib: ## build the C library into build/lib, and the command into build/bin
-	$(CARGO_BUILD)
-	@mkdir -p $(BUILD)/lib $(BUILD)/bin
-	@install -C $(CARGO_OUT)/harrow $(BUILD)/bin
-	@install -C $(CARGO_OUT)/libharrow.so $(BUILD)/lib/libharrow.so.$(VERSION)
+	$(CARGO) build $(CARGO_SETTINGS)
+	@$(TAKE_SHARED_LIBRARY)
 	@install -C -m 644 $(CARGO_OUT)/libharrow.a $(BUILD)/lib
-	@$(call link_versions,$(BUILD)/lib,libharrow)
+	@mkdir -p $(BUILD)/bin && install -C $(CARGO_OUT)/harrow $(BUILD)/bin
 
-example: lib ## solve 3-D Poisson with a million unknowns, from C
+shared-library:
+	$(CARGO) rustc $(CARGO_SETTINGS) --no-default-features --lib --crate-type cdylib
+	@$(TAKE_SHARED_LIBRARY)
+
+# The shared library alone is quicker to build, unless everything has been built before.
+example: $(if $(wildcard $(BUILD)/bin/harrow),lib,shared-library) ## solve 3-D Poisson with a million unknowns, from C
 	$(CC) $(CFLAGS) $(HARROW_CFLAGS) examples/mi20_poisson.c -o $(BUILD)/mi20_poisson $(HARROW_LIBS)
 	$(BUILD)/mi20_poisson
 

@@ -1,5 +1,6 @@
 /* Loads the library at run time, as a program with optional solvers does. The header gives the
- * structs. Each round opens the library, solves a problem large enough for threads, and closes it. */
+ * structs. Each round opens the library, solves a problem large enough for threads, and closes it.
+ * Usage: mi20_dlopen [library], where the library may have any of HSL's names. */
 #include <dlfcn.h>
 #include <stdio.h>
 
@@ -39,7 +40,7 @@ static int solve_with(void *library) {
     return solved;
 }
 
-int main(void) {
+int main(int argc, char **argv) {
     /* tridiag(-1, 2.5, -1), and b = 1, so that x is 2 away from the ends. */
     for (int i = 0, ne = 0; i < N; ptr[++i] = ne) {
         for (int j = i - 1; j <= i + 1; j++) {
@@ -48,7 +49,7 @@ int main(void) {
         b[i] = 1;
     }
     for (int round = 0; round < 3; round++) {
-        void *library = dlopen("libharrow.so.0", RTLD_NOW | RTLD_LOCAL);
+        void *library = dlopen(argc > 1 ? argv[1] : "libharrow.so.0", RTLD_NOW | RTLD_LOCAL);
         if (!library) return fprintf(stderr, "%s\n", dlerror()), 1;
         if (!solve_with(library)) return 1;
         dlclose(library);

@@ -17,9 +17,9 @@ function(_harrow_import name kind file includes links)
   endif()
 endfunction()
 
-_harrow_import(harrow SHARED libharrow.so.${_harrow_major} "${_harrow_includedir}" "")
+_harrow_import(harrow SHARED libharrow${_harrow_suffix} "${_harrow_includedir}" "")
 _harrow_import(static STATIC libharrow.a "${_harrow_includedir}" "pthread;dl;m")
-_harrow_import(fortran SHARED libharrow_fortran.so.${_harrow_major} "${_harrow_moddir}" Harrow::harrow)
+_harrow_import(fortran SHARED libharrow_fortran${_harrow_suffix} "${_harrow_moddir}" Harrow::harrow)
 
 foreach(_harrow_part IN LISTS ${CMAKE_FIND_PACKAGE_NAME}_FIND_COMPONENTS)
   if(TARGET Harrow::${_harrow_part})

@@ -35,38 +35,63 @@ write() {
     cat >"$DESTDIR$1"
 }
 
-library() {
-    copy 755 "$LIBDIR" "$BUILD/lib/$1.so.$VERSION"
-    copy 644 "$LIBDIR" "$BUILD/lib/$1.a"
-    link "$1.so.$VERSION" "$LIBDIR/$1.so.$MAJOR"
-    link "$1.so.$MAJOR" "$LIBDIR/$1.so"
+# relative FROM TO prints the way from one absolute path to another. macOS's realpath cannot.
+relative() {
+    FROM=$1 TO=$2 awk 'function parts(path, kept,    all, n, k, depth) {
+        n = split(path, all, "/")
+        for (k = 1; k <= n; k++) {
+            if (all[k] == "..") depth -= depth > 0
+            else if (all[k] != "" && all[k] != ".") kept[++depth] = all[k]
+        }
+        return depth
+    }
+    BEGIN {
+        ups = parts(ENVIRON["FROM"], from)
+        downs = parts(ENVIRON["TO"], to)
+        while (shared < ups && shared < downs && from[shared + 1] "" == to[shared + 1] "") shared++
+        for (k = shared + 1; k <= ups; k++) way = way "/.."
+        for (k = shared + 1; k <= downs; k++) way = way "/" to[k]
+        print (way == "" ? "." : substr(way, 2))
+    }'
 }
 
-# A link name for libharrow and the modules together. Only a linker script can stand for two
-# libraries, and with this one a C program does not come to need the Fortran run time.
-name_for_both() {
-    if [ -n "$HAVE_FORTRAN" ]; then
-        echo "INPUT(AS_NEEDED(libharrow_fortran.so.$MAJOR) libharrow.so.$MAJOR)" | write "$1.so"
-        echo "GROUP(libharrow_fortran.a libharrow.a)" | write "$1.a"
-    else
-        link "libharrow.so.$MAJOR" "$1.so"
-        link libharrow.a "$1.a"
-    fi
+library() {
+    copy 755 "$LIBDIR" "$BUILD/lib/$1$SO_VERSION"
+    copy 644 "$LIBDIR" "$BUILD/lib/$1.a"
+    link "$1$SO_VERSION" "$LIBDIR/$1$SO_MAJOR"
+    link "$1$SO_MAJOR" "$LIBDIR/$1$SO"
+}
+
+# link_name LIBRARY PATH, both without their endings
+link_name() {
+    link "$1$SO_MAJOR" "$2$SO"
+    link "$1.a" "$2.a"
 }
 
 link_names() {
     for name in mi11 mi21 mi24 mi25 mi26; do
-        link "libharrow.so.$MAJOR" "$LIBDIR/lib$name.so"
-        link libharrow.a "$LIBDIR/lib$name.a"
+        link_name libharrow "$LIBDIR/lib$name"
     done
-    name_for_both "$LIBDIR/libhsl_mi20"
+    whole=libharrow${HAVE_FORTRAN:+_hsl}
+    link_name "$whole" "$LIBDIR/libhsl_mi20"
 
     # Beside the others, this name would hide a real libHSL from programs that need more of it.
-    for name in libharrow ${HAVE_FORTRAN:+libharrow_fortran}; do
-        link "../../$name.so.$MAJOR" "$LIBDIR/harrow/hsl/$name.so.$MAJOR"
+    link_name "../../$whole" "$LIBDIR/harrow/hsl/libhsl"
+    for name in libharrow ${HAVE_FORTRAN:+libharrow_fortran libharrow_hsl}; do
+        link "../../$name$SO_MAJOR" "$LIBDIR/harrow/hsl/$name$SO_MAJOR"
         link "../../$name.a" "$LIBDIR/harrow/hsl/$name.a"
     done
-    name_for_both "$LIBDIR/harrow/hsl/libhsl"
+}
+
+matlab_files() {
+    set -- "$BUILD"/matlab/harrow_gateway.mex*
+    [ -f "$1" ] || return 0
+    private=$DATADIR/harrow/matlab/private
+    copy 755 "$private" "$@"
+    copy 644 "$private" matlab/private/*.m
+    copy 644 "$DATADIR/harrow/matlab" matlab/*.m
+    link "$(relative "$private" "$LIBDIR")/libharrow$SO_MAJOR" "$private/libharrow$SO_MAJOR"
+    echo "In MATLAB or Octave, run: addpath('$DATADIR/harrow/matlab')"
 }
 
 pkg_config_file() {
@@ -88,9 +113,9 @@ in_prefix() {
 # Its paths are relative, so the installed tree can be moved.
 cmake_file() {
     {
-        printf 'set(_harrow_%s [[%s]])\n' version "$VERSION" major "$MAJOR" \
-            includedir "$(realpath -ms --relative-to="$LIBDIR" "$INCLUDEDIR")" \
-            moddir "$(realpath -ms --relative-to="$LIBDIR" "$MODDIR")"
+        printf 'set(_harrow_%s [[%s]])\n' version "$VERSION" suffix "$SO_MAJOR" \
+            includedir "$(relative "$LIBDIR" "$INCLUDEDIR")" \
+            moddir "$(relative "$LIBDIR" "$MODDIR")"
         cat "packaging/$1"
     } | write "$LIBDIR/cmake/harrow/$1"
 }
@@ -99,6 +124,7 @@ uninstall() {
     while IFS= read -r path; do rm -f "$DESTDIR$path"; done <"$manifest"
     rm "$manifest"
     for folder in "$LIBDIR/harrow/hsl" "$LIBDIR/harrow" "$LIBDIR/cmake/harrow" \
+        "$DATADIR/harrow/matlab/private" "$DATADIR/harrow/matlab" \
         "$DATADIR/harrow/fortran" "$DATADIR/harrow" "$DATADIR/doc/harrow"; do
         rmdir "$DESTDIR$folder" 2>/dev/null || true
     done
@@ -117,8 +143,8 @@ if [ "$1" = uninstall ]; then
 fi
 
 case $PREFIX in /*) ;; *) fail "PREFIX must be an absolute path, and is $PREFIX." ;; esac
-[ -f "$BUILD/lib/libharrow.so" ] || fail "Nothing has been built, and cargo was not found. Run make first."
-[ -f "$BUILD/lib/libharrow_fortran.so" ] || HAVE_FORTRAN=
+[ -f "$BUILD/bin/harrow" ] || fail "Nothing has been built, and cargo was not found. Run make first."
+[ -f "$BUILD/lib/libharrow_hsl$SO" ] || HAVE_FORTRAN=
 [ ! -f "$manifest" ] || uninstall
 mkdir -p "$(dirname "$manifest")"
 
@@ -132,12 +158,14 @@ cmake_file harrow-config.cmake
 cmake_file harrow-config-version.cmake
 if [ -n "$HAVE_FORTRAN" ]; then
     library libharrow_fortran
+    library libharrow_hsl
     copy 644 "$MODDIR" "$BUILD"/fortran/*.mod
     pkg_config_file harrow-fortran.pc
 else
     echo "No Fortran compiler was found, so the modules are installed as source only."
 fi
 link_names
+matlab_files
 
 echo "Installed Harrow $VERSION in $DESTDIR$PREFIX."
 echo "If programs cannot find it, run ldconfig, or link them with -Wl,-rpath,$LIBDIR."

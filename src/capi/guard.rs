@@ -32,6 +32,8 @@ pub(crate) fn run_with_mode<R>(work: impl FnOnce(&DefaultFloatMode) -> R) -> Res
     fn catch<R>(work: impl FnOnce() -> R) -> Result<R, Fault> {
         catch_unwind(AssertUnwindSafe(work)).map_err(Fault)
     }
+    #[cfg(target_os = "linux")]
+    super::static_link::refer_to_thread_functions();
     let mode = DefaultFloatMode::enter();
     catch(|| work(&mode))
 }

@@ -9,3 +9,5 @@ mod native;
 mod output;
 mod pointer;
 mod reverse;
+#[cfg(target_os = "linux")]
+mod static_link;

@@ -8,28 +8,33 @@ use tempfile::TempDir;
 
 use crate::toolchain::{checkout, run};
 
-const C: &str = "mi20_solve.c";
+pub const C: &str = "mi20_solve.c";
 const CPP: &str = "mi20_class.cpp";
 const FORTRAN: &str = "mi20_coordinates.f90";
-const FORTRAN_WITH_MI21: &str = "mi20_with_mi21.f90";
+pub const FORTRAN_WITH_MI21: &str = "mi20_with_mi21.f90";
 
 const WITH_RUN_PATH: &str = r#"-I"$PREFIX/include" -L"$PREFIX/lib" -Wl,-rpath,"$PREFIX/lib""#;
 
-struct Client<'a> {
+pub struct Client<'a> {
     prefix: &'a Path,
     folder: TempDir,
 }
 
 impl<'a> Client<'a> {
-    fn new(prefix: &'a Path) -> Self {
-        let folder = tempfile::tempdir().unwrap();
-        run(Command::new("cp").arg("-R").arg(checkout().join("examples/.")).arg(folder.path()));
-        Self { prefix, folder }
+    pub fn new(prefix: &'a Path) -> Self {
+        let client = Self { prefix, folder: tempfile::tempdir().unwrap() };
+        client.take("examples/.");
+        client
+    }
+
+    /// Copies a file, or with `/.` a folder's contents, from the checkout.
+    pub fn take(&self, path: &str) {
+        run(Command::new("cp").arg("-R").arg(checkout().join(path)).arg(self.folder.path()));
     }
 
     /// Runs a script that knows of Harrow only through `PREFIX` and pkg-config.
     #[track_caller]
-    fn shell(&self, script: &str) -> String {
+    pub fn shell(&self, script: &str) -> String {
         let mut shell = Command::new("sh");
         shell.args(["-ec", script]).current_dir(&self.folder).env("PREFIX", self.prefix);
         shell.env("PKG_CONFIG_PATH", self.prefix.join("lib/pkgconfig"));
@@ -37,14 +42,14 @@ impl<'a> Client<'a> {
     }
 
     #[track_caller]
-    fn prints_as(&self, program: &str, source: &str) {
+    pub fn prints_as(&self, program: &str, source: &str) {
         let expected = self.folder.path().join(source).with_extension("expected");
         assert_eq!(self.shell(program), fs::read_to_string(expected).unwrap());
     }
 
     /// Builds and runs `source`, and returns the libraries that it needs.
     #[track_caller]
-    fn links(&self, source: &str, flags: &str) -> String {
+    pub fn links(&self, source: &str, flags: &str) -> String {
         let compiler = match source {
             C => "cc",
             CPP => "c++",
