@@ -4,7 +4,7 @@
 //! that. A comment in it may say `Test arguments: ...` or `Not under valgrind: why`.
 //!
 //! `ONLY=text` keeps the programs whose file names contain the text, and `VALGRIND=1` runs the
-//! compiled ones under valgrind.
+//! compiled ones under valgrind. `OTHER_FC=compiler` takes the place of gfortran and its checks.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -120,9 +120,15 @@ fn build(
     Ok(valgrind)
 }
 
+/// The Fortran compiler's name and flags.
+fn fortran() -> (String, &'static str) {
+    env::var("OTHER_FC").map_or(("gfortran".to_owned(), FORTRAN_FLAGS), |name| (name, "-O1"))
+}
+
 fn fortran_compiler() -> Command {
-    let mut compiler = Command::new("gfortran");
-    compiler.args(FORTRAN_FLAGS.split_whitespace());
+    let (name, flags) = fortran();
+    let mut compiler = Command::new(name);
+    compiler.args(flags.split_whitespace());
     compiler
 }
 
@@ -130,14 +136,16 @@ fn fortran_compiler() -> Command {
 fn fortran_modules() -> &'static Path {
     static FOLDER: OnceLock<PathBuf> = OnceLock::new();
     FOLDER.get_or_init(|| {
-        let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("modules");
+        let (name, flags) = fortran();
+        let folder = format!("modules-{}", name.replace('/', "-"));
+        let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(folder);
         // Make cannot take a path with spaces, which the checkout's may have.
         let build = folder.strip_prefix(checkout()).unwrap_or(&folder).display();
         run(Command::new("make").current_dir(checkout()).env_remove("MAKEFLAGS").args([
             format!("{build}/lib/libharrow_fortran.a"),
             format!("BUILD={build}"),
-            "FC=gfortran".to_owned(),
-            format!("FFLAGS=-std=f2018 {FORTRAN_FLAGS}"),
+            format!("FC={name}"),
+            format!("FFLAGS=-std=f2018 {flags}"),
         ]));
         folder
     })
