@@ -1,5 +1,6 @@
 //! The C and Fortran 77 entry points. They translate and check; the mathematics is elsewhere.
 
+mod dump;
 mod guard;
 mod mi11;
 mod mi20;

@@ -87,14 +87,12 @@ impl Header {
         Ok(Self { entries, ..header })
     }
 
-    /// Refuses a matrix that is not square, or is so nearly empty that its offsets would take far
-    /// more memory than its file. `claimant` is what gave the size.
+    /// Refuses a matrix that is not square, or is nearly empty. `claimant` is what gave the size.
     pub fn check_matrix(&self, claimant: &'static str) -> Result<(), Cause> {
-        const ALWAYS_AFFORDABLE: usize = 1 << 16;
         if self.rows != self.columns {
             return Err(Cause::NotSquare(self.rows, self.columns));
         }
-        if self.rows > self.entries.saturating_mul(2).max(ALWAYS_AFFORDABLE) {
+        if !is_filled(self.rows, self.entries) {
             return Err(Cause::Hollow(claimant, self.rows, "rows", self.entries));
         }
         Ok(())
@@ -141,6 +139,12 @@ impl Header {
     pub fn combine(&self, earlier: f64, value: f64) -> f64 {
         if self.format == Format::Pattern { value } else { earlier + value }
     }
+}
+
+/// Whether a matrix has enough entries that its offsets cannot take far more memory than they do.
+pub(crate) fn is_filled(rows: usize, entries: usize) -> bool {
+    const ALWAYS_AFFORDABLE: usize = 1 << 16;
+    rows <= entries.saturating_mul(2).max(ALWAYS_AFFORDABLE)
 }
 
 /// The shape of a table as vectors of `needed` rows. A single row is taken for a column.

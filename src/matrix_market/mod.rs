@@ -31,6 +31,7 @@ mod tests;
 use std::io::{self, BufWriter, Read, Write};
 
 pub use error::Error;
+pub(crate) use header::is_filled;
 
 use error::Cause;
 use header::Header;

@@ -8,7 +8,7 @@ use super::input::{Input, check_pointers};
 use super::layout::Rows;
 use super::report::{self, Counts, Error};
 use crate::capi::output::STANDARD_OUTPUT;
-use crate::capi::{guard, pointer};
+use crate::capi::{dump, guard, pointer};
 use crate::kernels::{Real, memory};
 
 const DEFAULT_ICNTL: [c_int; 4] = [STANDARD_OUTPUT, STANDARD_OUTPUT, 0, 0];
@@ -113,6 +113,7 @@ impl<T: Real> Factorization<T> {
             };
             let rule = PivotRule::new([cntl[0], cntl[1]])?;
             input.check_values()?;
+            dump::matrix(&input.arrays(), false);
 
             separate("IP and IFPTR", self.ip, self.ifptr, n + 1)?;
             separate("INDEX and JCN", self.index, self.jcn, entries)?;
@@ -182,6 +183,7 @@ impl<T: Real> Application<T> {
             );
             let factors = factors.ok_or(Error::Corrupt)?;
             let z = read("Z", self.z, n)?;
+            dump::rhs(z);
             let solved = if read("TRANS", self.trans, 1)?[0] != 0 {
                 read("W", self.w, n)?;
                 separate("Y and W", self.y, self.w, n)?;

@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::layout::{Rows, span};
 use super::report::{Counts, Error};
 use crate::kernels::{Real, vector};
+use crate::sparse::{Arrays, Indices, Layout};
 
 /// IP, INDEX and A. A *line* is a row, or a column if the matrix is given by columns.
 pub(super) struct Input<'a, T> {
@@ -29,6 +30,12 @@ pub(super) fn check_pointers(pointers: &[c_int]) -> Result<(), Error> {
 impl<T: Real> Input<'_, T> {
     fn order(&self) -> usize {
         self.pointers.len() - 1
+    }
+
+    pub fn arrays(&self) -> Arrays<'_, T> {
+        let layout = if self.is_by_columns { Layout::Csc } else { Layout::Csr };
+        let (outer, inner) = (Indices::I32(self.pointers), Indices::I32(self.indices));
+        Arrays { order: self.order(), base: 1, layout, outer, inner, values: self.values }
     }
 
     fn line(&self, i: usize) -> Range<usize> {

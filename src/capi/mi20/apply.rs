@@ -9,7 +9,7 @@ use super::messages::Messages;
 use super::preconditioner::Preconditioner;
 use super::types::{Control, Info, SolveControl, saturated};
 use crate::amg::Cycle;
-use crate::capi::pointer;
+use crate::capi::{dump, pointer};
 use crate::kernels::{Real, memory, threads, vector};
 use crate::krylov::{self, Outcome, Stop, Workspace};
 
@@ -98,6 +98,9 @@ impl<T: Real> Solver<T> {
         let result = threads::with_count(self.threads, || {
             // SAFETY: the caller vouches for it, and this slice is dropped if the two overlap.
             let mut b = unsafe { pointer::slice(rhs, n) }.ok_or_else(|| Failure::null("rhs"))?;
+            if self.is_dumped {
+                dump::rhs(b);
+            }
             if pointer::overlap(rhs, n, solution, n) {
                 memory::lengthen(&mut scratch.rhs, n)?;
                 vector::copy(&mut scratch.rhs[..n], b);

@@ -9,6 +9,7 @@ use super::messages::Messages;
 use super::preconditioner::{Choice, Preconditioner};
 use super::types::{Control, Info, saturated};
 use crate::amg::Size;
+use crate::capi::dump;
 use crate::kernels::{Operator, Real, threads};
 use crate::krylov::Workspace;
 
@@ -36,6 +37,8 @@ pub(super) struct Solver<T: Real> {
     pub preconditioner: Preconditioner<T>,
     /// `None` is the default count.
     pub threads: Option<usize>,
+    /// Whether `dump` wrote its matrix.
+    pub is_dumped: bool,
     /// The sizes, as every call reports them.
     pub sizes: Info<T>,
     /// One for each host thread that has been in a call at the same time.
@@ -60,6 +63,8 @@ impl<T: Real> Solver<T> {
     ) -> Result<Self, Failure> {
         let choice = Choice::new(control)?;
         // SAFETY: the caller vouches for the arrays.
+        let is_dumped = dump::matrix(&unsafe { matrix.arrays(control.base()) }?, false);
+        // SAFETY: as above.
         let assemble = || unsafe { matrix.assemble(control, messages) };
         let a = Arc::new(threads::with_count(choice.threads(), assemble)?);
         let threads = if a.entry_count() < SMALL { Some(1) } else { choice.threads() };
@@ -71,7 +76,14 @@ impl<T: Real> Solver<T> {
         info.clevels = saturated(levels.len() - 1);
         (info.cpoints, info.cnnz) = (saturated(rows), saturated(entries));
         let a = threads::with_count(threads, || preconditioner.operator(&a))?;
-        Ok(Self { a, preconditioner, threads, sizes: *info, spare_scratch: Mutex::default() })
+        Ok(Self {
+            a,
+            preconditioner,
+            threads,
+            is_dumped,
+            sizes: *info,
+            spare_scratch: Mutex::default(),
+        })
     }
 }
 

@@ -100,7 +100,7 @@ impl<T: Real> Matrix<T> {
 
     /// # Safety
     /// As `assemble`.
-    unsafe fn arrays(&self, base: usize) -> Result<Arrays<'_, T>, Failure> {
+    pub unsafe fn arrays(&self, base: usize) -> Result<Arrays<'_, T>, Failure> {
         let &Self { form, n, ne, .. } = self;
         if n < 1 {
             let flag = form.flag(Flag::OrderBelowOne, Flag::ConversionOrderBelowOne);

@@ -6,11 +6,10 @@ use super::flags::{Failure, Flag};
 use super::messages::Messages;
 use super::types::{Control, saturated};
 use crate::amg::{CoarseSolver, Cycle, CycleError, Ending, Hierarchy, Setup, SetupError, Size};
+use crate::capi::dump::{self, VARIABLE};
 use crate::kernels::{Csr, Operator, OutOfMemory, Real, Sliced, Square, memory};
 use crate::solver::{self, Options, Status};
 use crate::{direct, sparse};
-
-const VARIABLE: &str = "HARROW_OPTIONS";
 
 /// What a set-up is asked to build.
 pub(super) struct Choice {
@@ -37,8 +36,7 @@ pub(super) enum Stage {
 impl Choice {
     pub fn new<T: Real>(control: &Control<T>) -> Result<Self, Failure> {
         let setup = control.setup()?;
-        let text = std::env::var_os(VARIABLE).unwrap_or_default();
-        let text = text.to_string_lossy();
+        let text = dump::other_options();
         let options = (!text.trim().is_empty()).then(|| text.parse()).transpose();
         Ok(Self { setup, options: options.map_err(native_failure)? })
     }

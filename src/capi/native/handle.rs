@@ -30,6 +30,8 @@ pub struct Handle {
     pub(super) double: Option<Engine<f64>>,
     /// The number of the first row in the arrays of the set-up.
     pub(crate) base: usize,
+    /// Whether `dump` wrote its matrix.
+    pub(super) is_dumped: bool,
     report: Mutex<Option<Report>>,
     /// The ranks that share the solver, if `harrow_mpi_create` made it.
     #[cfg(feature = "mpi")]
@@ -78,7 +80,7 @@ impl Handle {
 
     /// Drops the matrix. A host that ignores a failed set-up must not solve with the one before.
     pub(crate) fn clear(&mut self) {
-        (self.single, self.double) = (None, None);
+        (self.single, self.double, self.is_dumped) = (None, None, false);
         *self.report() = None;
     }
 

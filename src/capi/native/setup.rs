@@ -9,6 +9,7 @@ use super::constants::{
 use super::engine::Engine;
 use super::handle::{Handle, Precision, not_set_up};
 use super::message::answer;
+use crate::capi::dump;
 use crate::kernels::MAX_DIMENSION;
 use crate::sparse::{AssemblyError, Layout};
 use crate::{Error, Hints, Index, Matrix, Real, Solver, Status};
@@ -67,6 +68,8 @@ unsafe fn set_up<I: Index + 'static, T: Precision>(
         handle.require_serial()?;
         // SAFETY: the caller vouches for them.
         let matrix = unsafe { arrays.matrix() }?;
+        let (unchecked, is_triangle) = matrix.unchecked();
+        handle.is_dumped = dump::matrix(unchecked, is_triangle);
         handle.base = matrix.base();
         let Handle { hints, options, base, .. } = &*handle;
         let set_up = |hints: &Hints<T>| Solver::with_hints(&matrix, options, hints);
@@ -90,6 +93,7 @@ unsafe fn update<I: Index + 'static, T: Precision>(
             return Err(not_set_up::<T>());
         };
         solver.update(&matrix)?;
+        handle.is_dumped = false;
         *handle.report() = None;
         Ok(())
     })

@@ -8,7 +8,7 @@ use super::arguments::{input, output, size};
 use super::engine::Engine;
 use super::handle::{Handle, Precision};
 use super::message::{answer, answer_in_full};
-use crate::capi::pointer;
+use crate::capi::{dump, pointer};
 use crate::kernels::memory;
 use crate::{Error, Progress};
 
@@ -25,6 +25,9 @@ unsafe fn call<'a, T: Precision>(
     let len = solver.rows().saturating_mul(count);
     // SAFETY: the caller vouches for the length.
     let given = unsafe { input("b", b, len) }?;
+    if handle.is_dumped && count > 0 {
+        dump::rhs(&given[..solver.rows()]);
+    }
     let overlaps = !x.is_null() && pointer::overlap(b, len, x, len);
     let b = if overlaps { Cow::Owned(memory::copied(given)?) } else { Cow::Borrowed(given) };
     // SAFETY: the caller vouches for the length, and no reference to b's memory remains if x shares it.

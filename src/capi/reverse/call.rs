@@ -5,6 +5,7 @@ use std::ffi::c_int;
 use super::report::{self, BAD_TOLERANCE, Error, ROUNDING};
 use super::routine::{Controls, Routine};
 use super::saved::Saved;
+use crate::capi::dump;
 use crate::kernels::{Real, vector};
 use crate::krylov::{Alone, Columns, Machine, Method, R, Request, Stop, Table, Vectors};
 
@@ -46,6 +47,7 @@ impl<T: Real> Call<'_, T> {
         };
         let first = *self.iact == 0;
         let mut machine = if first {
+            dump::rhs(&self.w[..n]);
             Machine::new(&settings)
         } else {
             saved.load(&settings).ok_or(Error::Saved)?

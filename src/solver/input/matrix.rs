@@ -104,6 +104,11 @@ impl<'a, T: Real> Matrix<'a, T> {
         self.arrays.base
     }
 
+    /// The arrays, and whether they hold only a triangle.
+    pub(crate) fn unchecked(&self) -> (&Arrays<'a, T>, bool) {
+        (&self.arrays, self.triangle)
+    }
+
     pub(crate) fn assemble(&self) -> Result<Assembled<'_, T>, Error> {
         if self.order() == 0 {
             return Err(Status::BadMatrix.because("the order is 0, and must be at least 1"));

@@ -62,6 +62,9 @@ impl Options {
         }
         let (key, value) = word.split_once('=').unwrap_or((word, ""));
         let Some(row) = TABLE.iter().find(|row| row.name.eq_ignore_ascii_case(key)) else {
+            if key.eq_ignore_ascii_case("dump") {
+                return Err("dump works only as HARROW_OPTIONS=dump=PREFIX".into());
+            }
             let names: Vec<_> = TABLE.iter().map(|row| row.name).collect();
             return Err(format!("unknown option {key:?}; the options are {}", names.join(", ")));
         };
