@@ -48,13 +48,14 @@ impl Header {
 
     /// Reads the header, or stops at the first data if no banner comes before it.
     pub fn read(scanner: &mut Scanner) -> Result<Option<Self>, Cause> {
+        let should_have_banner = has_words_of_banner(scanner.preview()?);
         while starts_comment(scanner.peek()?.ok_or(Cause::Empty)?) {
             if let Some(words) = after_banner_name(scanner.rest_of_line()) {
                 let (format, symmetry) = parse_banner(words)?;
                 return Self::read_sizes(scanner, format, symmetry).map(Some);
             }
         }
-        Ok(None)
+        if should_have_banner { Err(Cause::NoBanner) } else { Ok(None) }
     }
 
     fn read_sizes(
@@ -155,6 +156,20 @@ pub(super) fn shape_for(needed: usize, shape: [usize; 2]) -> Result<[usize; 2], 
         [rows, 1] => Err(Cause::WrongLength { found: rows, needed }),
         [rows, columns] => Err(Cause::WrongShape { rows, columns, needed }),
     }
+}
+
+/// A file whose banner is misspelt, or comes after other text, must not pass for plain numbers.
+fn has_words_of_banner(start: &[u8]) -> bool {
+    let words = start[..start.len().min(4096)].split(u8::is_ascii_whitespace);
+    let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
+    let is_among = |word: &[u8], all: &str| {
+        all.split(' ').any(|one| word.eq_ignore_ascii_case(one.as_bytes()))
+    };
+    words.windows(3).any(|words| {
+        is_among(words[0], "coordinate array")
+            && is_among(words[1], "real double integer pattern complex")
+            && is_among(words[2], "general symmetric skew-symmetric hermitian")
+    })
 }
 
 fn after_banner_name(comment: &[u8]) -> Option<&[u8]> {

@@ -10,7 +10,10 @@ pub(super) fn create(
 ) -> io::Result<()> {
     // This only saves work. It is `publish` that cannot overwrite.
     if path.symlink_metadata().is_ok() {
-        return Err(io::Error::new(ErrorKind::AlreadyExists, "it exists, and is never overwritten"));
+        return Err(io::Error::new(
+            ErrorKind::AlreadyExists,
+            "it exists, and is never overwritten",
+        ));
     }
     let draft = path.with_extension(format!("{}.part", std::process::id()));
     let mut limited = Limited { file: File::create_new(&draft)?, room: largest_file() };

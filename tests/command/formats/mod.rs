@@ -94,6 +94,19 @@ fn a_pattern_with_values_is_read_as_its_banner_says() {
 }
 
 #[test]
+fn a_banner_that_is_misspelt_or_late_is_not_passed_over() {
+    let symmetric = "%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 1 4\n2 2 4\n";
+    for file in [
+        symmetric.replace("Market", "Markt"),
+        symmetric[2..].into(),
+        format!("Step 1\n{symmetric}"),
+    ] {
+        assert_refused(&file, "a banner such as");
+        assert!(readers::read_table(&mut file.as_bytes(), Some(3)).is_err());
+    }
+}
+
+#[test]
 fn each_column_of_a_right_hand_side_is_solved() {
     let folder = Folder::new();
     folder.write("two", "2 4\n4 8\n10 20\n");
