@@ -1,11 +1,14 @@
 //! GMRES(m) (Saad and Schultz, 1986) on P_L A P_R, and its flexible form (Saad, 1993), which keeps
 //! each zⱼ = P_R vⱼ. A run is one cycle.
+//!
+//! If a cycle's solution may have blown up, x first takes only the steps before that, and is kept
+//! to fall back on. The rest follow, as the system may just be ill-conditioned.
 
 use super::hessenberg;
-use super::run::{Operator, Run, Step};
+use super::run::{Evidence, Operator, Run, Step};
 use super::settings::{Breakdown, Settings, Stop};
 use super::tape::Tape;
-use super::vectors::{R, Vectors};
+use super::vectors::{R, Vectors, X};
 use crate::kernels::{OutOfMemory, Real};
 
 /// Holds a vector on its way through P_L A P_R.
@@ -21,6 +24,7 @@ enum Stage {
     Arnoldi,
     Minimise,
     Update,
+    Weigh,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -34,11 +38,14 @@ pub(super) struct Gmres {
     beta: f64,
     /// The last entry of the rotated right-hand side, e₁. Its magnitude is the cycle's gain.
     tail: f64,
+    /// Whether the correction under way leaves out the later steps.
+    partial: bool,
 }
 
 impl Gmres {
     pub fn new(restart: usize, flexible: bool) -> Self {
-        Self { restart: restart.max(1), flexible, stage: Stage::Start, j: 0, beta: 0.0, tail: 1.0 }
+        let (restart, stage) = (restart.max(1), Stage::Start);
+        Self { restart, flexible, stage, j: 0, beta: 0.0, tail: 1.0, partial: false }
     }
 
     pub fn step<T: Real>(
@@ -100,15 +107,37 @@ impl Gmres {
             }
             Stage::Minimise if j == 0 => Step::Ended,
             Stage::Minimise => {
+                let sound = if self.partial {
+                    j
+                } else {
+                    hessenberg::sound_steps(&mut v.table, j, self.tail)
+                };
+                if !self.partial {
+                    run.keep(v, run.start, Evidence::Computed)?;
+                }
+                self.partial = (1..j).contains(&sound);
+                let steps = if self.partial { sound } else { j };
                 // vⱼ has no part in the correction, so its column is free.
-                hessenberg::solve(v, basis(j), &|i| basis(i) + usize::from(keeps_z), j);
+                hessenberg::solve(v, basis(j), &|i| basis(i) + usize::from(keeps_z), steps);
                 apply(right && !keeps_z, Operator::Preconditioner, basis(j), SCRATCH, Stage::Update)
             }
             Stage::Update => {
-                run.keep(v, run.start)?;
                 let correction = if right && !keeps_z { SCRATCH } else { basis(j) };
                 v.add_to_x((self.beta * run.unit, correction));
-                Step::Ended
+                if !self.partial {
+                    return Ok(Step::Ended);
+                }
+                apply(true, Operator::Matrix, X, basis(j), Stage::Weigh)
+            }
+            Stage::Weigh => {
+                let residual = v.subtract_from_b(basis(j));
+                run.keep(v, residual, Evidence::Computed)?;
+                if run.best.anchor.size == 0.0 {
+                    // Though it is no better than the start, it shows what size x ought to be.
+                    run.best.anchor.follow(run.best.residual, v.norm(v.x));
+                }
+                self.stage = Stage::Minimise;
+                Step::Next
             }
         })
     }
@@ -143,8 +172,9 @@ impl Gmres {
 
     pub fn transcribe(&mut self, tape: &mut Tape) {
         use Stage::*;
-        let stages = [Start, FirstVector, Right, Multiply, Left, Arnoldi, Minimise, Update];
+        let stages = [Start, FirstVector, Right, Multiply, Left, Arnoldi, Minimise, Update, Weigh];
         tape.choice(&mut self.stage, &stages);
+        tape.flag(&mut self.partial);
         tape.count(&mut self.j);
         tape.reals([&mut self.beta, &mut self.tail]);
     }

@@ -11,6 +11,7 @@
 
 use std::ops::Range;
 
+use super::best::Anchor;
 use super::storage::Table;
 use super::vectors::Vectors;
 use crate::kernels::Real;
@@ -39,6 +40,11 @@ fn sin(j: usize) -> usize {
 
 fn g(j: usize) -> usize {
     entries(j + 1) - 1
+}
+
+/// Entry j of the least-squares solution takes the place of a rotation when the cycle is over.
+fn weight(j: usize) -> usize {
+    sin(j)
 }
 
 /// Maps the number of a basis vector to its column.
@@ -129,14 +135,51 @@ pub(super) fn rotate<T: Real>(
     })
 }
 
-/// Solves the least-squares problem of the first `steps` steps, and puts that combination of
-/// `basis` in column `y`.
-pub(super) fn solve<T: Real>(v: &mut Vectors<T>, y: usize, basis: Basis, steps: usize) {
-    let table = &mut v.table;
-    for i in (0..steps).rev() {
-        let known: f64 = (i + 1..steps).map(|k| table.get(h(i, k)) * table.get(g(k))).sum();
-        table.set(g(i), (table.get(g(i)) - known) / table.get(h(i, i)));
+/// Solves the least-squares problem of the first `steps` steps, and returns its solution's norm.
+fn back_substitute<T: Real>(table: &mut Table<T>, steps: usize) -> f64 {
+    (0..steps).rev().fold(0.0, |norm, i| {
+        let known: f64 = (i + 1..steps).map(|k| table.get(h(i, k)) * table.get(weight(k))).sum();
+        let value = (table.get(g(i)) - known) / table.get(h(i, i));
+        table.set(weight(i), value);
+        value.hypot(norm)
+    })
+}
+
+/// How many of a cycle's `steps` steps came before its solution may have begun to blow up: on a
+/// plateau of the residual over which it grew enormously, or else on the flat one over which it grew
+/// most. `tail` is the last entry of the right-hand side.
+pub(super) fn sound_steps<T: Real>(table: &mut Table<T>, steps: usize, tail: f64) -> usize {
+    let least = 1.0 / (0..steps).map(|j| column_norm(table, j, 0.0)).fold(0.0, f64::max);
+    let mut after = |k: usize| Anchor {
+        residual: (k..steps).fold(tail.abs(), |norm, i| norm.hypot(table.get(g(i)))),
+        size: back_substitute(table, k).max(least),
+    };
+    let (mut start, mut plateau, mut is_flat) = (1, after(1), false);
+    let (mut sound, mut most_growth, mut previous) = (steps, 1.05, plateau.residual);
+    for k in 2..=steps {
+        let now = after(k);
+        let growth = now.size / plateau.size;
+        if growth > Anchor::FREE_GROWTH {
+            return start;
+        }
+        // A cycle that has not halved the residual is merely slow.
+        is_flat |= now.residual > 0.99 * previous && plateau.residual < 0.5;
+        if is_flat && growth > most_growth {
+            (sound, most_growth) = (start, growth);
+        }
+        if now.residual < 0.9 * plateau.residual {
+            (start, plateau, is_flat) = (k, now, false);
+        }
+        previous = now.residual;
     }
+    sound
+}
+
+/// Puts in column `y` the combination of `basis` that the first `steps` steps add to x. They are
+/// then spent, so that a later call gives only what further steps add.
+pub(super) fn solve<T: Real>(v: &mut Vectors<T>, y: usize, basis: Basis, steps: usize) {
+    back_substitute(&mut v.table, steps);
+    (0..steps).for_each(|i| v.table.set(g(i), 0.0));
     v.clear(y);
-    add_combination(v, y, (basis, steps), &|table, i| table.get(g(i)));
+    add_combination(v, y, (basis, steps), &|table, i| table.get(weight(i)));
 }

@@ -5,6 +5,7 @@
 //! the true residual bears out its result. Whoever steps the machine owns the `Vectors` and serves
 //! its requests: `solve` here, or the caller of a reverse-communication routine.
 
+mod best;
 mod bicg;
 mod bicgstab;
 mod cg;

@@ -1,5 +1,6 @@
 //! What every method shares: how it asks for work, when its run is over, and the best x so far.
 
+use super::best::Best;
 use super::settings::{Breakdown, Method, Settings, Stop};
 use super::tape::Tape;
 use super::vectors::{Product, Vectors};
@@ -61,20 +62,23 @@ pub(super) struct Run {
     /// Set when the solve is to end with this run.
     pub stop: Option<Stop>,
     pub best: Best,
+    /// Whether an x that had blown up has been given up.
+    pub blew_up: bool,
 }
 
-/// The x to fall back on. It is copied only when the iteration is about to leave it for a worse.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Best {
-    /// The least residual seen.
-    pub lowest: f64,
-    /// The residual of the x that is kept.
-    pub kept: f64,
-    /// Whether it is in the spare column. Otherwise it is zero.
-    pub copied: bool,
+/// Where the residual of an iterate comes from.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Evidence {
+    /// The method's recurrence, which says nothing true of an x that has blown up.
+    Estimated,
+    Computed,
 }
 
 impl Run {
+    /// The last iterate of CG or MINRES is the best in the norm that they minimise, so when they are
+    /// interrupted, a rise in the 2-norm of up to this is no reason to go back.
+    pub const TOLERATED_RISE: f64 = 1e3;
+
     pub fn is_over(&self, settings: &Settings) -> bool {
         let enough = self.residual <= self.target || self.iterations >= settings.max_iterations;
         enough || self.stop.is_some() || (1..=self.iterations).contains(&self.deadline)
@@ -125,12 +129,11 @@ impl Run {
             self.fail(Stop::NotFinite);
             return Ok(false);
         }
-        let tolerated = Self::tolerated_rise(settings).0 * self.best.lowest;
-        if next > tolerated && self.residual <= tolerated {
-            self.keep(v, self.residual)?;
+        if self.is_worth_keeping(settings, next) {
+            self.keep(v, self.residual, Evidence::Estimated)?;
         }
         v.add_to_x((alpha * self.unit, z));
-        (self.residual, self.best.lowest) = (next, self.best.lowest.min(next));
+        self.residual = next;
         if self.has_diverged::<T>() {
             self.fail(Stop::Diverged);
         }
@@ -147,29 +150,81 @@ impl Run {
         residual <= 64.0 * T::EPSILON.to_f64() * self.scale
     }
 
-    /// The rises of the residual at which the best x is copied, and at which it is preferred to the
-    /// last. The last iterate of CG or MINRES is the best in the norm that they minimise, so a
-    /// moderate rise in the 2-norm is no reason to pay for a copy, or to go back.
-    fn tolerated_rise(settings: &Settings) -> (f64, f64) {
-        match settings.method {
-            Method::Cg | Method::FlexibleCg | Method::Minres => (4.0, 1e3),
-            _ => (1.0, 1.0),
-        }
+    pub fn is_interrupted(&self) -> bool {
+        matches!(self.stop, Some(Stop::IterationLimit | Stop::Cancelled))
     }
 
-    /// Keeps x, whose residual is `residual`, unless a better one is kept.
-    pub fn keep<T: Real>(&mut self, v: &mut Vectors<T>, residual: f64) -> Result<(), OutOfMemory> {
-        if residual < self.best.kept && v.keep_x()? {
-            (self.best.kept, self.best.copied) = (residual, true);
+    /// Whether to keep x before a step to the residual `next`: if that is a rise, or the start of a
+    /// plateau, on which x can blow up unless the method is CG. Small gains are not worth a copy.
+    fn is_worth_keeping(&self, settings: &Settings, next: f64) -> bool {
+        let levels_off = next > 0.98 * self.residual;
+        let gain = match settings.method {
+            Method::Cg | Method::FlexibleCg if next <= self.residual => return false,
+            _ if !levels_off => return false,
+            _ if self.best.anchor.size == 0.0 => 1.0,
+            _ if next <= self.residual => 0.8,
+            Method::Cg | Method::FlexibleCg | Method::Minres => 0.9,
+            _ => 1.0,
+        };
+        self.residual < gain * self.best.residual
+    }
+
+    /// Keeps x, whose residual is `residual`, unless a better one is kept or x has blown up.
+    pub fn keep<T: Real>(
+        &mut self,
+        v: &mut Vectors<T>,
+        residual: f64,
+        evidence: Evidence,
+    ) -> Result<(), OutOfMemory> {
+        let is_better = residual < self.best.residual;
+        if !is_better {
+            return Ok(());
         }
+        let size = v.norm(v.x);
+        let has_blown_up = match evidence {
+            Evidence::Estimated => self.best.anchor.is_outgrown::<T>(residual, size, self.scale),
+            Evidence::Computed => self.best.has_blown_up::<T>(residual, size, self.scale),
+        };
+        if has_blown_up {
+            return Ok(());
+        }
+        // A poor first guess says nothing of the size of the solution.
+        let may_be_guess = self.best.residual.is_infinite();
+        if residual < if may_be_guess { 0.5 * self.scale } else { self.scale } {
+            self.best.anchor.follow(residual, size);
+        }
+        (self.best.copied, self.best.residual) = (v.keep_x()?, residual);
         Ok(())
+    }
+
+    /// Whether x is far larger than the best x, and hardly better if at all.
+    pub fn has_blown_up<T: Real>(&self, v: &Vectors<T>) -> bool {
+        let is_anchored = self.best.anchor.size > 0.0;
+        is_anchored && self.best.has_blown_up::<T>(self.residual, v.norm(v.x), self.scale)
+    }
+
+    /// Returns whether x has blown up. A breakdown is then only a symptom of not converging, as it
+    /// is when the residual has soared first.
+    pub fn blame_growth<T: Real>(&mut self, v: &Vectors<T>) -> bool {
+        let has_blown_up = self.has_blown_up(v);
+        let has_soared = self.residual > Self::TOLERATED_RISE * self.best.residual;
+        let is_symptom = match self.stop {
+            Some(Stop::Breakdown(_)) | None => has_blown_up || has_soared,
+            stop => has_blown_up && stop == Some(Stop::Diverged),
+        };
+        if is_symptom {
+            self.stop = Some(Stop::Stagnated);
+        }
+        self.blew_up |= has_blown_up || is_symptom;
+        has_blown_up
     }
 
     /// After a failure, goes back to the x that is kept if that is better. Returns whether it did.
     pub fn fall_back<T: Real>(&mut self, settings: &Settings, v: &mut Vectors<T>) -> bool {
-        let interrupted = matches!(self.stop, Some(Stop::IterationLimit | Stop::Cancelled));
-        let rise = if interrupted { Self::tolerated_rise(settings).1 } else { 1.0 };
-        let worse = v.spare.is_some() && self.residual > rise * self.best.kept;
+        let minimises = matches!(settings.method, Method::Cg | Method::FlexibleCg | Method::Minres);
+        let rise = if minimises && self.is_interrupted() { Self::TOLERATED_RISE } else { 1.0 };
+        let worse = v.spare.is_some()
+            && (self.blame_growth(v) || self.residual > rise * self.best.residual);
         let unusable = !v.norm(v.x).is_finite();
         match &v.spare {
             Some(spare)
@@ -177,35 +232,31 @@ impl Run {
             {
                 vector::copy(v.x, spare.get(0));
                 // It may have been kept on an estimate that was false, and then zero is better.
-                self.best.kept = self.scale;
+                self.best = Best::new(self.scale);
             }
             _ if worse || unusable => {
                 vector::fill(v.x, T::ZERO);
-                self.best.kept = f64::INFINITY;
+                self.best = Best::new(f64::INFINITY);
             }
             _ => return false,
         }
-        self.best.copied = false;
         true
     }
 
-    /// The fields that matter only if b is kept are left out unless it is.
+    /// Without b, the tape is short: fields that do not matter then are left out, and others rounded.
     pub fn transcribe(&mut self, tape: &mut Tape, keeps_b: bool) {
-        use {self::Breakdown::*, Stop::*};
-        let stops =
-            [Converged, Rounding, IterationLimit, Stagnated, Diverged, Cancelled, NotFinite];
-        let causes = [IndefiniteMatrix, IndefinitePreconditioner, Singular, Orthogonal, Drift];
-        let mut all = [None; 16];
-        let listed = stops.into_iter().chain(causes.map(Stop::from));
-        all.iter_mut().zip(listed).for_each(|(slot, stop)| *slot = Some(stop));
-        tape.choice(&mut self.stop, &all);
+        tape.stop(&mut self.stop);
         tape.count(&mut self.iterations);
         tape.power_of_two(&mut self.unit);
-        tape.reals([&mut self.residual, &mut self.target, &mut self.scale]);
+        tape.reals([&mut self.residual]);
+        tape.flag(&mut self.blew_up);
+        self.best.transcribe(tape, keeps_b);
         if keeps_b {
-            tape.reals([&mut self.start, &mut self.best.lowest, &mut self.best.kept]);
-            tape.flag(&mut self.best.copied);
+            tape.reals([&mut self.target, &mut self.scale, &mut self.start]);
             tape.count(&mut self.deadline);
+        } else {
+            tape.short_real(&mut self.target);
+            tape.rough_reals([&mut self.scale]);
         }
     }
 }

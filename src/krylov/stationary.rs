@@ -1,7 +1,7 @@
 //! The stationary iteration x += P(b - Ax). Each run is one iteration, since the machine computes
 //! b - Ax between runs anyway.
 
-use super::run::{Operator, Run, Step};
+use super::run::{Evidence, Operator, Run, Step};
 use super::settings::Settings;
 use super::tape::Tape;
 use super::vectors::{R, Vectors};
@@ -26,7 +26,7 @@ impl Stationary {
             v.reserve(Z + 1, 0)?;
             return Ok(Step::Apply(Operator::Preconditioner.of(R, Z)));
         }
-        run.keep(v, run.start)?;
+        run.keep(v, run.start, Evidence::Computed)?;
         v.add_to_x((run.unit, if self.asked { Z } else { R }));
         run.iterations += 1;
         Ok(Step::Ended)

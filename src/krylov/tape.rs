@@ -1,5 +1,7 @@
 //! A machine's state as a short string of bits, for callers who keep it in their own arrays.
 
+use super::settings::{Breakdown, Stop};
+
 /// Records fields or plays them back, so that one list of a struct's fields serves both ways.
 pub(crate) struct Tape {
     words: [u64; 18],
@@ -54,6 +56,27 @@ impl Tape {
 
     pub(super) fn reals<const N: usize>(&mut self, values: [&mut f64; N]) {
         values.into_iter().for_each(|value| self.leading_bits(value, self.real_bits));
+    }
+
+    /// Rounded towards zero by up to 0.4 per cent.
+    pub(super) fn rough_reals<const N: usize>(&mut self, values: [&mut f64; N]) {
+        values.into_iter().for_each(|value| self.leading_bits(value, 20));
+    }
+
+    /// Rounded towards zero in the seventh digit.
+    pub(super) fn short_real(&mut self, value: &mut f64) {
+        self.leading_bits(value, 32);
+    }
+
+    pub(super) fn stop(&mut self, value: &mut Option<Stop>) {
+        use {self::Breakdown::*, Stop::*};
+        let stops =
+            [Converged, Rounding, IterationLimit, Stagnated, Diverged, Cancelled, NotFinite];
+        let causes = [IndefiniteMatrix, IndefinitePreconditioner, Singular, Orthogonal, Drift];
+        let mut all = [None; 16];
+        let listed = stops.into_iter().chain(causes.map(Stop::from));
+        all.iter_mut().zip(listed).for_each(|(slot, stop)| *slot = Some(stop));
+        self.choice(value, &all);
     }
 
     pub(super) fn power_of_two(&mut self, value: &mut f64) {

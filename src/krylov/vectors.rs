@@ -163,6 +163,13 @@ impl<T: Real> Vectors<'_, T> {
         self.norm_from_squares(self.get(y.1), squares)
     }
 
+    /// y = b - y, where b is kept. Returns ‖y‖₂.
+    pub(super) fn subtract_from_b(&mut self, y: usize) -> f64 {
+        let b = self.b.expect("b is kept");
+        let squares = fused::combine_and_square(self.get_mut(y), -1.0, 1.0, b);
+        self.norm_from_squares(self.get(y), squares)
+    }
+
     /// y = αy + βu + γw.
     pub(super) fn combine_three(&mut self, terms: [(f64, usize); 3]) {
         let [(alpha, y), (beta, u), (gamma, w)] = terms;

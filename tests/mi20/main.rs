@@ -7,5 +7,9 @@ mod client;
 mod controls;
 mod garbage;
 mod hard_inputs;
+mod inconsistent;
 mod matrices;
 mod matrix;
+#[allow(dead_code, reason = "the tests of reverse communication use the rest")]
+#[path = "../reverse/client.rs"]
+mod reverse;

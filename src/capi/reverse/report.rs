@@ -46,7 +46,7 @@ impl Error {
             Self::Ldh { .. } => -4,
             Self::Control(_) | Self::Stopped(Stop::NotFinite) => -901,
             Self::Stopped(_) if is_gmres => -5,
-            Self::Stopped(Stop::IterationLimit) => -4,
+            Self::Stopped(Stop::IterationLimit | Stop::Stagnated) => -4,
             Self::Stopped(_) => -3,
             Self::Unusable(_) => -902,
             Self::Saved => -904,

@@ -1,7 +1,11 @@
 //! A whole solve as a state machine: runs of a method, each judged by the true residual.
 
+mod replay;
+mod salvage;
 mod verdict;
 
+use self::salvage::Salvage;
+use super::best::Best;
 use super::method::State;
 use super::run::{Operation, Operator, Run, Step};
 use super::settings::{Settings, Stop};
@@ -32,10 +36,11 @@ enum Stage {
     BeginRun,
     Running,
     Paused,
+    Probe,
     Residual,
-
     Noise,
     Gap,
+    Salvage(Salvage),
     Finished,
 }
 
@@ -53,6 +58,10 @@ pub(crate) struct Machine {
     polishing: bool,
     /// What is remembered of b when there is no room for it.
     sketch: [f64; 3],
+    /// The residual at which the gap to b was last probed.
+    probed: f64,
+    /// How the solve failed, if it is being run again to reach its best x.
+    replayed: Option<Stop>,
 }
 
 impl Machine {
@@ -65,6 +74,8 @@ impl Machine {
             hopeful: false,
             polishing: false,
             sketch: [0.0; 3],
+            probed: 0.0,
+            replayed: None,
         }
     }
 
@@ -89,7 +100,7 @@ impl Machine {
         v: &mut Vectors<T>,
     ) -> Result<Request, OutOfMemory> {
         loop {
-            return Ok(match self.stage {
+            let request = match self.stage {
                 Stage::Start => self.start(settings, v)?,
                 Stage::FirstResidual => {
                     let residual = verdict::subtract_product(v);
@@ -115,27 +126,44 @@ impl Machine {
                 Stage::Paused => {
                     v.scale(R, 1.0 / self.unit_on_show(settings));
                     self.stage = Stage::Running;
-                    continue;
+                    let Some(request) = self.probe(settings, v) else { continue };
+                    request
+                }
+                Stage::Probe => {
+                    let Some(request) = self.judge_probe(v) else { continue };
+                    request
                 }
                 Stage::Residual => self.judge_residual(settings, v)?,
                 Stage::Noise => self.judge_noise(settings, v),
                 Stage::Gap => self.judge_gap(settings, v),
+                Stage::Salvage(stage) => {
+                    let Some(request) = self.salvage(stage, settings, v)? else { continue };
+                    request
+                }
                 Stage::Finished => self.repeat_result(settings),
-            });
+            };
+            if !(matches!(request, Request::Finished(_)) && self.begin_salvage(settings)) {
+                return Ok(request);
+            }
         }
     }
 
     /// Records the state on `tape`, or plays it back.
     pub fn transcribe(&mut self, tape: &mut Tape, keeps_b: bool) {
-        use Stage::*;
-        let stages =
-            [Start, FirstResidual, BeginRun, Running, Paused, Residual, Noise, Gap, Finished];
+        use {self::Salvage::*, Stage::*};
+        #[rustfmt::skip]
+        let stages = [
+            Start, FirstResidual, BeginRun, Running, Paused, Probe, Residual, Noise, Gap, Finished,
+            Stage::Salvage(Left), Stage::Salvage(Right), Stage::Salvage(Multiply), Stage::Salvage(Descend), Stage::Salvage(Measure),
+        ];
         tape.choice(&mut self.stage, &stages);
         tape.flag(&mut self.hopeful);
         tape.flag(&mut self.polishing);
+        tape.stop(&mut self.replayed);
         tape.reals([&mut self.threshold]);
         if !keeps_b {
             tape.reals(self.sketch.each_mut());
+            tape.power_of_two(&mut self.probed);
         }
         self.run.transcribe(tape, keeps_b);
         self.method.transcribe(tape);
@@ -163,14 +191,14 @@ impl Machine {
             self.sketch = verdict::sketch(v, R);
         }
         if guess_norm > 0.0 {
-            self.run.best.kept = f64::INFINITY;
+            self.run.best = Best::new(f64::INFINITY);
             return Ok(self.multiply(
                 Stage::FirstResidual,
                 X,
                 if v.b.is_some() { R } else { OUTPUT },
             ));
         }
-        self.run.best.kept = b_norm;
+        self.run.best = Best::new(b_norm);
         vector::fill(v.x, T::ZERO);
         if let Some(b) = v.b {
             vector::copy(v.get_mut(R), b);
@@ -226,6 +254,7 @@ impl Machine {
 
     fn finish(&mut self) -> Request {
         self.stage = Stage::Finished;
+        self.run.stop = self.replayed.or(self.run.stop);
         Request::Finished(*self.run.stop.get_or_insert(Stop::Cancelled))
     }
 

@@ -15,7 +15,7 @@ impl Machine {
         let b_norm = self.run.scale;
         let wanted = (settings.relative_tolerance * residual).max(settings.absolute_tolerance);
         self.threshold = if settings.caller_tests { 0.0 } else { wanted.max(0.0) };
-        (self.run.residual, self.run.best.lowest) = (residual, residual);
+        self.run.residual = residual;
         self.run.scale = b_norm.max(residual);
         if !residual.is_finite() {
             return Ok(self.conclude(Stop::NotFinite));
@@ -53,8 +53,9 @@ impl Machine {
         if failed && self.run.fall_back(settings, v) {
             return Ok(self.multiply(Stage::Residual, X, R));
         }
-        let best = &mut self.run.best;
-        best.lowest = best.kept.min(residual);
+        if failed && self.needs_replay(settings, v) {
+            return Ok(self.replay(v, 0.0));
+        }
 
         let lied = residual > 2.0 * estimate;
         let deep = estimate < before && self.run.is_near_rounding::<T>(estimate);
@@ -63,7 +64,8 @@ impl Machine {
             None => lied || deep || polished || residual >= before,
             Some(stop) => matches!(stop, Stop::Breakdown(_) | Stop::Diverged | Stop::Stagnated),
         };
-        if suspect && self.is_small::<T>(residual) && !settings.caller_tests {
+        let may_be_noise = || self.is_small::<T>(residual) || self.run.has_blown_up(v);
+        if suspect && !settings.caller_tests && may_be_noise() {
             self.hopeful = !failed && residual < before / 2.0 && !self.is_far_from_success();
             return self.ask_for_noise(v);
         }
@@ -90,15 +92,25 @@ impl Machine {
     }
 
     /// The comparison is row by row, so that a few huge rows excuse no error in the others.
-    pub(super) fn judge_noise<T: Real>(&mut self, settings: &Settings, v: &Vectors<T>) -> Request {
+    pub(super) fn judge_noise<T: Real>(
+        &mut self,
+        settings: &Settings,
+        v: &mut Vectors<T>,
+    ) -> Request {
         let allowance = 16.0 * T::EPSILON.to_f64();
         let share = fused::squares_within(v.get(R), allowance, v.get(OUTPUT), self.run.residual);
         let share = v.sum(share);
         (self.polishing, self.run.target) = (true, share.sqrt() * self.run.residual / 16.0);
-        if share >= 0.5 && !self.hopeful {
-            self.conclude(Stop::Rounding)
+        if share < 0.5 || self.hopeful {
+            return self.proceed(settings);
+        } else if !self.run.has_blown_up(v) || self.replayed.is_some() {
+            return self.conclude(Stop::Rounding);
+        }
+        self.run.fail(Stop::Stagnated);
+        if self.run.fall_back(settings, v) {
+            self.multiply(Stage::Residual, X, R)
         } else {
-            self.proceed(settings)
+            self.replay(v, 0.0)
         }
     }
 
@@ -119,28 +131,46 @@ impl Machine {
         } else if self.run.residual <= self.threshold {
             self.multiply(Stage::Gap, X, OUTPUT)
         } else {
+            self.note_limit(settings);
+            if self.run.stop.is_some() && self.needs_replay(settings, v) {
+                return self.multiply(Stage::Gap, X, OUTPUT);
+            }
             self.proceed(settings)
         }
     }
 
-    /// Estimates how far r has drifted from b - Ax, by comparing sketches of b and of Ax + r.
+    /// Estimates how far r, which is column `R` times `unit`, has drifted from b - Ax, by comparing
+    /// sketches of b and of Ax + r. Column `OUTPUT` holds Ax, and is left holding that sum.
+    pub(super) fn gap<T: Real>(&self, v: &mut Vectors<T>, unit: f64) -> f64 {
+        v.combine((1.0, OUTPUT), (unit, R));
+        let differences = sketch(v, OUTPUT).into_iter().zip(self.sketch).map(|(now, b)| now - b);
+        // This is √3 times the likeliest value, to be on the safe side.
+        differences.fold(0.0, f64::hypot)
+    }
+
+    /// The updated residual is within the tolerance, or the solve has failed and needs a replay.
     pub(super) fn judge_gap<T: Real>(
         &mut self,
         settings: &Settings,
         v: &mut Vectors<T>,
     ) -> Request {
-        v.combine((1.0, OUTPUT), (1.0, R));
-        let differences = sketch(v, OUTPUT).into_iter().zip(self.sketch).map(|(now, b)| now - b);
-        // This is √3 times the likeliest value, to be on the safe side.
-        let gap = differences.fold(0.0, f64::hypot);
+        let gap = self.gap(v, 1.0);
         let residual = self.run.residual.hypot(gap);
-        if residual <= self.threshold {
+        if self.run.residual > self.threshold {
+            return self.replay(v, gap);
+        } else if self.replayed.is_some() {
+            self.run.residual = residual;
+            return self.finish();
+        } else if residual <= self.threshold {
             return self.conclude(Stop::Converged);
         } else if gap < 0.9 * self.threshold {
             (self.polishing, self.run.target) = (true, 0.0);
             return self.proceed(settings);
         }
         self.run.residual = residual;
+        if self.run.has_blown_up(v) {
+            return self.replay(v, gap);
+        }
         let stop =
             if self.is_small::<T>(residual) { Stop::Rounding } else { Breakdown::Drift.into() };
         self.conclude(stop)
@@ -149,9 +179,7 @@ impl Machine {
 
 /// Turns the product Ax into r = b - Ax in column `R`, and returns ‖r‖₂.
 pub(super) fn subtract_product<T: Real>(v: &mut Vectors<T>) -> f64 {
-    let Some(b) = v.b else { return v.combine_and_norm((1.0, R), (-1.0, OUTPUT)) };
-    let squares = fused::combine_and_square(v.get_mut(R), -1.0, 1.0, b);
-    v.norm_from_squares(v.get(R), squares)
+    if v.b.is_some() { v.subtract_from_b(R) } else { v.combine_and_norm((1.0, R), (-1.0, OUTPUT)) }
 }
 
 pub(super) fn sketch<T: Real>(v: &Vectors<T>, column: usize) -> [f64; 3] {
