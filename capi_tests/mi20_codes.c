@@ -94,6 +94,8 @@ static void control_errors(void) {
     SOLVE(g.solve_control.gmres_restart = 0, -904, "gmres_restart");
     SOLVE(g.solve_control.abs_tol = NAN, -901, "abs_tol");
     SOLVE(g.solve_control.rel_tol = NAN, -901, "rel_tol");
+    SOLVE(g.solve_control.rel_tol = INFINITY, 30, "rel_tol");
+    SOLVE(g.solve_control.rel_tol = -INFINITY, 30, "rel_tol");
     SOLVE(g.solve_control.breakdown_tol = INFINITY, -901, "breakdown_tol");
     setenv("HARROW_OPTIONS", "colour=red", 1);
     grid_setup(&g), expect(-903, "colour");
@@ -110,7 +112,8 @@ static void setup_two_by_two(double diagonal, double other) {
 
 static void solve_errors(void) {
     APPLY(g.control.err_tol = 1e-3, -14, "err_tol");
-    APPLY(g.b[3] = NAN, -14, "NaN");
+    APPLY(g.b[3] = NAN, -901, "NaN in row 3");
+    APPLY(g.b[3] = -INFINITY, -901, "-inf in row 3");
     SOLVE(g.control.err_tol = 1e-3, -202, "err_tol");
     SOLVE(g.solve_control.max_its = 1, -200, "iterations 1");
     SOLVE(g.b[3] = INFINITY, -901, "right-hand side is inf in row 3");

@@ -1,7 +1,7 @@
 ! src/capi/mi20/fortran/ defines these functions and explains their arguments.
 
 public :: bridge_setup, bridge_level, bridge_factor, bridge_precondition, bridge_solve
-public :: bridge_is_alive, bridge_release
+public :: bridge_solve_with, bridge_is_alive, bridge_release
 public :: csr_view, bridge_multiply_vector, bridge_multiply, bridge_transpose
 public :: delivery, receive_matrix
 
@@ -75,6 +75,21 @@ abstract interface
     type(c_funptr), value, intent(in) :: writer
   end subroutine bridge_solve_t
 
+  subroutine bridge_solve_with_t(id, lengths, ptr, col, val, b, x, control, solve_control, info, &
+                                 writer) bind(C)
+    import
+    implicit none
+    integer(c_int64_t), value, intent(in) :: id
+    integer(c_size_t), intent(in) :: lengths(3)
+    integer(c_int), intent(in) :: ptr(*), col(*)
+    real(wp), intent(in) :: val(*), b(*)
+    real(wp), intent(inout) :: x(*)
+    type(mi20_control), intent(in) :: control
+    type(mi20_solve_control), intent(in) :: solve_control
+    type(mi20_info), intent(out) :: info
+    type(c_funptr), value, intent(in) :: writer
+  end subroutine bridge_solve_with_t
+
   integer(c_int) function bridge_is_alive_t(id) bind(C)
     import
     implicit none
@@ -118,6 +133,7 @@ procedure(bridge_factor_t), bind(C, name='harrow_hsl_factor'//suffix) :: bridge_
 procedure(bridge_precondition_t), bind(C, name='harrow_hsl_precondition'//suffix) :: &
   bridge_precondition
 procedure(bridge_solve_t), bind(C, name='harrow_hsl_solve'//suffix) :: bridge_solve
+procedure(bridge_solve_with_t), bind(C, name='harrow_hsl_solve_with'//suffix) :: bridge_solve_with
 procedure(bridge_is_alive_t), bind(C, name='harrow_hsl_is_alive') :: bridge_is_alive
 procedure(bridge_release_t), bind(C, name='harrow_hsl_release') :: bridge_release
 procedure(bridge_multiply_vector_t), bind(C, name='harrow_hsl_multiply_vector'//suffix) :: &

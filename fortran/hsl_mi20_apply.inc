@@ -114,8 +114,16 @@ contains
     real(wp), intent(in) :: rhs(*)
     real(wp), intent(inout) :: solution(*)
     type(c_info) :: outcome
+    logical :: has_matrix
 
-    if (present(solve_control)) then
+    has_matrix = keep%form == zd11_form
+    if (has_matrix) has_matrix = allocated(a%ptr) .and. allocated(a%col) .and. allocated(a%val)
+    if (present(solve_control) .and. has_matrix) then
+      call bridge_solve_with(keep%ticket%id, [size(a%ptr, kind=c_size_t), &
+                             size(a%col, kind=c_size_t), size(a%val, kind=c_size_t)], &
+                             a%ptr, a%col, a%val, rhs, solution, control_for_c(control), &
+                             solve_control_for_c(solve_control), outcome, c_funloc(write_line))
+    else if (present(solve_control)) then
       call bridge_solve(keep%ticket%id, rhs, solution, control_for_c(control), &
                         solve_control_for_c(solve_control), outcome, c_funloc(write_line))
     else

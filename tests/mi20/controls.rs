@@ -74,12 +74,40 @@ fn warning_12_on_a_laplacian_is_harmless_and_max_points_avoids_it() {
         if handle.info.flag != 0 {
             warned += 1;
             assert!(handle.info.flag == 12 && handle.info.cpoints < 10, "{:?}", handle.info);
+            assert!(50 * handle.info.cpoints as usize > a.order(), "{:?}", handle.info);
             let (_, info) = handle.solve(&a.rhs(), &method((1, 1)));
             assert!(info.flag == 0 && info.iterations <= 7, "{side}: {info:?}");
             assert_eq!(Handle::new(&a, Control { max_points: 100, ..control() }).info.flag, 0);
         }
     }
     assert!(warned > 0, "docs/differences.md says that some of these give the warning");
+}
+
+#[test]
+fn a_tiny_coarsest_level_gets_no_warning() {
+    // Lone points make n larger, and never reach a coarse level.
+    let flag = |a: &Matrix, order: usize, control| {
+        let lone = Matrix((0..order - a.order()).map(|i| vec![(i, 1.0)]).collect());
+        let info = Handle::new(&a.clone().beside(&lone), control).info;
+        (info.flag, info.cpoints as usize)
+    };
+    let strict = Control { reduction: 0.5, ..control() };
+    let cubes = (2..=8).map(|side| Matrix::poisson(&[side; 3]));
+    let cube = cubes.into_iter().find(|a| flag(a, a.order(), control()).0 == 12).unwrap();
+    // Each ring of ten coarsens to one of five, which would keep three points.
+    let rings = |count: usize| {
+        let row = |i: usize| {
+            let at = |shift| i / 10 * 10 + (i + shift) % 10;
+            vec![(i, 3.0), (at(1), -1.0), (at(9), -1.0)]
+        };
+        Matrix((0..10 * count).map(row).collect())
+    };
+    for (a, warning, control) in [(cube, 12, control()), (rings(20), 13, strict)] {
+        let points = flag(&a, a.order(), control).1;
+        assert_eq!(flag(&a, 50 * points - 1, control), (warning, points));
+        assert_eq!(flag(&a, 50 * points, control), (0, points));
+    }
+    assert_eq!(flag(&rings(21), 9999, strict), (13, 105));
 }
 
 #[test]

@@ -10,7 +10,7 @@ use super::preconditioner::Preconditioner;
 use super::types::{Control, Info, SolveControl, saturated};
 use crate::amg::Cycle;
 use crate::capi::{dump, pointer};
-use crate::kernels::{Real, memory, threads, vector};
+use crate::kernels::{Operator, Real, memory, threads, vector};
 use crate::krylov::{self, Outcome, Stop, Workspace};
 
 /// The caller's two vectors, which may overlap.
@@ -31,16 +31,23 @@ impl<T: Real> Solver<T> {
     ) -> Result<(), Failure> {
         let cycle = self.begin(control, messages, info)?;
         let work = |z: &[T], x: &mut [T], _: &mut Workspace<T>| {
-            self.apply_within(control.err_tol, Flag::PreconditionerGrowth, &cycle, z, x)
+            self.apply_within(control.err_tol, Flag::PreconditionerGrowth, &cycle, z, x).or_else(
+                |failure| {
+                    require_finite("the vector to precondition", z, control).and(Err(failure))
+                },
+            )
         };
         // SAFETY: the caller vouches for the vectors.
         unsafe { self.with_vectors(vectors, work) }
     }
 
+    /// Solves with `a`, or else with the matrix of the set-up.
+    ///
     /// # Safety
     /// Each vector is null or has n elements, and `solve_control` is null or valid.
     pub unsafe fn solve(
         &self,
+        a: Option<&dyn Operator<T>>,
         vectors: Vectors<T>,
         control: &Control<T>,
         solve_control: *const SolveControl<T>,
@@ -53,7 +60,8 @@ impl<T: Real> Solver<T> {
         let solve_control = solve_control.ok_or_else(|| Failure::null("solve_control"))?;
         let settings = solve_control.settings(self.a.rows(), messages)?;
         let work = |b: &[T], x: &mut [T], workspace: &mut Workspace<T>| {
-            let mut system = System { solver: self, cycle, control, messages, info };
+            let a = a.unwrap_or(&*self.a);
+            let mut system = System { solver: self, a, cycle, control, messages, info };
             let outcome = krylov::solve(&mut system, &settings, b, x, workspace)?;
             if outcome.stop == Stop::NotFinite {
                 require_finite("the right-hand side", b, control)?;
@@ -165,6 +173,7 @@ fn conclude<T: Real>(
 
 struct System<'a, T: Real> {
     solver: &'a Solver<T>,
+    a: &'a dyn Operator<T>,
     cycle: Cycle,
     control: &'a Control<T>,
     messages: &'a Messages,
@@ -175,7 +184,7 @@ impl<T: Real> krylov::System<T> for System<'_, T> {
     type Error = Failure;
 
     fn multiply(&mut self, z: &[T], y: &mut [T]) -> Result<(), Failure> {
-        self.solver.a.multiply(z, y);
+        self.a.multiply(z, y);
         Ok(())
     }
 

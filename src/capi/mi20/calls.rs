@@ -129,7 +129,14 @@ pub(super) unsafe fn solve<T: Real>(
     // SAFETY: the caller vouches for each pointer that is not null.
     unsafe {
         call(from_c("mi20_solve"), control, info, |control, messages, info| {
-            solver(keep)?.solve(Vectors { rhs, solution }, control, solve_control, messages, info)
+            solver(keep)?.solve(
+                None,
+                Vectors { rhs, solution },
+                control,
+                solve_control,
+                messages,
+                info,
+            )
         });
     }
 }

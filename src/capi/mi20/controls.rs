@@ -103,7 +103,7 @@ impl<R: Real> SolveControl<R> {
     pub(super) fn settings(&self, order: usize, messages: &Messages) -> Result<Settings, Failure> {
         require!(Flag::NotFinite, self.abs_tol, abs_tol.is_finite(), "finite");
         require!(Flag::NotFinite, self.breakdown_tol, breakdown_tol.is_finite(), "finite");
-        require!(Flag::NotFinite, self.rel_tol, rel_tol.is_finite(), "finite");
+        require!(Flag::NotFinite, self.rel_tol, !rel_tol.to_f64().is_nan(), "a number");
         let method = self.method()?;
 
         let tolerance = if R::EPSILON < rel_tol && rel_tol < R::ONE {

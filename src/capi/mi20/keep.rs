@@ -41,6 +41,8 @@ pub(super) struct Solver<T: Real> {
     pub is_dumped: bool,
     /// The sizes, as every call reports them.
     pub sizes: Info<T>,
+    /// Of the arrays that Fortran passes again to each solve.
+    pub fingerprint: Option<u64>,
     /// One for each host thread that has been in a call at the same time.
     pub spare_scratch: Mutex<Vec<Scratch<T>>>,
 }
@@ -82,6 +84,7 @@ impl<T: Real> Solver<T> {
             threads,
             is_dumped,
             sizes: *info,
+            fingerprint: None,
             spare_scratch: Mutex::default(),
         })
     }

@@ -6,7 +6,7 @@ use super::flags::{Failure, Flag};
 use super::messages::Messages;
 use super::types::Control;
 use crate::capi::pointer;
-use crate::kernels::{Real, Square};
+use crate::kernels::{Csr, Real, Square};
 use crate::sparse::{self, Arrays, Assembled, AssemblyError, Indices, Layout, Policy};
 
 /// The four set-up routines, numbered as in fortran/harrow_hsl_codes.f90.
@@ -96,6 +96,18 @@ impl<T: Real> Matrix<T> {
             ));
         }
         Ok(assembled.matrix)
+    }
+
+    /// A copy of a matrix that is only to be multiplied by, and so may have any diagonal.
+    ///
+    /// # Safety
+    /// As `assemble`.
+    pub unsafe fn copy(&self, base: usize) -> Result<Csr<T>, Failure> {
+        // SAFETY: the caller vouches for the arrays.
+        let arrays = unsafe { self.arrays(base) }?;
+        let policy = Policy { drop_out_of_range: false, sum_duplicates: true, mirror: false };
+        let assembled = sparse::assemble(&arrays, policy).map_err(|error| self.failure(error))?;
+        Ok(assembled.matrix.into_csr()?)
     }
 
     /// # Safety

@@ -85,8 +85,12 @@ fn warn_of_early_ending<T: Real>(
         let end = format_args!("coarsening ended at level {level}, with {points} points");
         messages.warning(flag, format_args!("{end}: {cause}; the preconditioner can be used"));
     };
+    // Whether so small a level arises depends on ties, and solving it exactly costs nothing.
+    let order = hierarchy.sizes().next().map_or(0, |size| size.rows);
+    let is_tiny = points <= 100 && 50 * points <= order;
     match hierarchy.ending() {
         Ending::Complete => {}
+        Ending::Uncoarsenable { .. } | Ending::Stagnated { .. } if is_tiny => {}
         Ending::OutOfMemory => warn(Flag::CoarseningOutOfMemory, format_args!("out of memory")),
         Ending::Uncoarsenable { row } => warn(
             Flag::CoarseningEnded,

@@ -12,7 +12,7 @@ use crate::capi::mi20::matrix::{Form, Matrix};
 use crate::capi::mi20::messages::{Caller, Messages, Writer};
 use crate::capi::mi20::preconditioner::Stage;
 use crate::capi::mi20::types::{Control, Info, SolveControl, saturated};
-use crate::kernels::{Real, threads};
+use crate::kernels::{Operator, Real, threads};
 
 /// `call`, for the solver that `id` names.
 ///
@@ -59,7 +59,11 @@ macro_rules! exports {
                 unsafe {
                     id.write(0);
                     call(caller, control, info, |control, messages, info| {
-                        let solver = Solver::new(&matrix, control, messages, info)?;
+                        let mut solver = Solver::new(&matrix, control, messages, info)?;
+                        if form == Form::Strict {
+                            solver.fingerprint =
+                                threads::with_count(solver.threads, || matrix.fingerprint());
+                        }
                         id.write(tickets::issue(Keep::new(solver), id)?);
                         Ok(())
                     });
@@ -150,7 +154,37 @@ macro_rules! exports {
                 // SAFETY: the module has checked the vectors' sizes.
                 unsafe {
                     call_solver(caller, id, control, info, |solver, control, messages, info| {
-                        solver.solve(vectors, control, solve_control, messages, info)
+                        solver.solve(None, vectors, control, solve_control, messages, info)
+                    });
+                }
+            }
+
+            /// `solve` after `mi20_setup`, with the matrix as it is now.
+            #[unsafe(export_name = concat!("harrow_hsl_solve_with", $suffix))]
+            unsafe extern "C" fn solve_with(
+                id: i64,
+                &lengths: &[usize; 3],
+                outer: *const c_int,
+                inner: *const c_int,
+                values: *const $T,
+                rhs: *const $T,
+                solution: *mut $T,
+                control: *const Control<$T>,
+                solve_control: *const SolveControl<$T>,
+                info: *mut Info<$T>,
+                writer: Writer,
+            ) {
+                let (caller, vectors) = (("mi20_solve", writer), Vectors { rhs, solution });
+                // SAFETY: the module has checked the vectors' sizes, and passes the arrays' own.
+                unsafe {
+                    call_solver(caller, id, control, info, |solver, control, messages, info| {
+                        *info = solver.sizes;
+                        let (form, n) = (Form::Strict, saturated(solver.a.rows()));
+                        let matrix = Matrix { form, n, ne: 0, outer, inner, values, lengths };
+                        let copy = || matrix.if_changed(solver.fingerprint);
+                        let changed = threads::with_count(solver.threads, copy)?;
+                        let a = changed.as_ref().map(|a| a as &dyn Operator<$T>);
+                        solver.solve(a, vectors, control, solve_control, messages, info)
                     });
                 }
             }

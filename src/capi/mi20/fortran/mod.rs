@@ -4,6 +4,7 @@
 //! A `writer` puts a line on a Fortran unit. A `receiver` is shown a matrix, which it copies to
 //! where its `context` says.
 
+mod current;
 mod mc65;
 mod mi20;
 mod tickets;
