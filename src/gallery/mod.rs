@@ -6,14 +6,19 @@
 //! # Ok::<(), harrow::gallery::Error>(())
 //! ```
 
+mod advection;
 mod delaunay;
+mod edges;
 mod elasticity;
+mod graph;
 mod grid;
 mod mesh;
+mod porous;
 pub(crate) mod random;
 mod rows;
 mod stencils;
 mod stokes;
+mod tensor;
 #[cfg(test)]
 mod tests;
 
@@ -123,7 +128,7 @@ impl Family {
 }
 
 #[rustfmt::skip]
-static FAMILIES: [Family; 12] = [
+static FAMILIES: [Family; 27] = [
     Family::new("poisson2d", (1000, 2), stencils::poisson2d, "5-point Laplacian"),
     Family::new("poisson3d", (100, 3), stencils::poisson3d, "7-point Laplacian"),
     Family::new("stencil27", (80, 3), stencils::stencil27, "27-point Laplacian"),
@@ -145,6 +150,31 @@ static FAMILIES: [Family; 12] = [
         "Stokes flow on a staggered grid; a saddle point").system_of(3),
     Family::new("stokes3d", (38, 3), stokes::stokes3d,
         "the same in three dimensions").system_of(4),
+    Family::new("mass3d", (60, 3), tensor::mass3d, "mass matrix of trilinear elements"),
+    Family::new("heat3d", (60, 3), tensor::heat3d, "a short time step of the heat equation"),
+    Family::new("stretched3d", (60, 3), tensor::stretched3d,
+        "Laplacian by trilinear elements of aspect up to 1000"),
+    Family::new("hierarchical2d", (120, 2), tensor::hierarchical2d,
+        "Laplacian by hierarchical elements of degree 4").system_of(16),
+    Family::new("dg2d", (160, 2), tensor::dg2d,
+        "Laplacian by discontinuous elements of degree 2").system_of(9),
+    Family::new("upwind3d", (50, 3), stencils::upwind3d,
+        "convdiff3d with a hundredth of the diffusion"),
+    Family::new("supg2d", (400, 2), advection::supg2d,
+        "strong advection by streamline-upwind elements"),
+    Family::new("hubs", (300_000, 1), graph::hubs, "Laplacian of a graph with hubs"),
+    Family::new("helmholtz2d", (400, 2), stencils::helmholtz2d, "undamped waves; indefinite"),
+    Family::new("plate2d", (150, 2), stencils::plate2d, "a clamped plate; biharmonic"),
+    Family::new("curlcurl3d", (30, 3), edges::curlcurl3d,
+        "eddy currents by edge elements").system_of(3),
+    Family::new("truss2d", (300, 2), elasticity::truss2d,
+        "elastic bars in a void a million times as soft").system_of(2),
+    Family::new("oseen2d", (200, 2), stokes::oseen2d,
+        "linearised Navier-Stokes flow; an unsymmetric saddle point").system_of(3),
+    Family::new("darcy3d", (36, 3), porous::darcy3d,
+        "porous flow in mixed form; a saddle point").system_of(4),
+    Family::new("twophase3d", (30, 3), porous::twophase3d,
+        "oil and water, in pressure and saturation").system_of(2),
 ];
 
 /// Every kind of problem in the gallery.
@@ -157,7 +187,7 @@ fn names() -> String {
 }
 
 /// Generates the problem `name:size`, or `name` at its default size. The size is the number of
-/// points along each side of the grid.
+/// points or cells along each side of the grid, or of nodes in a graph.
 pub fn generate(problem: &str) -> Result<Problem, Error> {
     let (name, size) = problem.split_once(':').map_or((problem, None), |(a, b)| (a, Some(b)));
     let family = families().iter().find(|family| family.name.eq_ignore_ascii_case(name));

@@ -1,4 +1,4 @@
-//! Builds a problem one row at a time.
+//! Builds a problem one row at a time, or from entries in any order.
 
 use super::Problem;
 use super::random::Random;
@@ -15,6 +15,34 @@ impl Row {
             Ok(at) => self.0[at].1 += value,
             Err(at) => self.0.insert(at, (column, value)),
         }
+    }
+}
+
+/// Entries that are summed, as an assembly by elements gives them.
+#[derive(Default)]
+pub(super) struct Entries(Vec<(u32, u32, f64)>);
+
+impl Entries {
+    /// `None` is an unknown that a boundary condition has removed.
+    pub fn add(
+        &mut self,
+        row: Option<usize>,
+        column: Option<usize>,
+        value: f64,
+    ) -> Result<(), OutOfMemory> {
+        let Some((i, j)) = row.zip(column) else { return Ok(()) };
+        memory::push(&mut self.0, (i as u32, j as u32, value))
+    }
+
+    /// Terms are added in an order that depends only on their values, so symmetry is exact.
+    pub fn finish(mut self, order: usize) -> Result<Problem, OutOfMemory> {
+        self.0.sort_unstable_by_key(|&(i, j, value)| (i, j, value.to_bits()));
+        let mut entries = self.0.into_iter().peekable();
+        from_rows(order, 1, |i, row| {
+            while let Some((_, j, value)) = entries.next_if(|entry| entry.0 as usize == i) {
+                row.add(j as usize, value);
+            }
+        })
     }
 }
 

@@ -30,15 +30,61 @@ pub(super) fn stencil27(size: usize) -> Result<Problem, OutOfMemory> {
     })
 }
 
-/// -0.01 Δu + w·∇u on the unit cube, with w = (sin πx cos πy, -cos πx sin πy, 0).
+/// -Δu - k²u on the unit square, which is three wavelengths across, times h².
+pub(super) fn helmholtz2d(size: usize) -> Result<Problem, OutOfMemory> {
+    const WAVENUMBER: f64 = 19.0;
+    let (grid, h) = (Grid::square(size), 1.0 / (size + 1) as f64);
+    from_rows(grid.len(), 5, |i, row| {
+        row.add(i, 4.0 - (WAVENUMBER * h).powi(2));
+        let neighbours =
+            faces(2).filter_map(|(axis, way)| grid.index(step(grid.point(i), axis, way)));
+        neighbours.for_each(|j| row.add(j, -1.0));
+    })
+}
+
+/// The 13-point stencil of Δ²u. At a clamped edge, the point beyond mirrors the one within.
+pub(super) fn plate2d(size: usize) -> Result<Problem, OutOfMemory> {
+    let grid = Grid::square(size);
+    let laplacian = |point| {
+        faces(2).map(move |(axis, way)| (step(point, axis, way), -1.0)).chain([(point, 4.0)])
+    };
+    let mirror = |x: isize| {
+        if x == -2 {
+            0
+        } else if x == size as isize + 1 {
+            x - 2
+        } else {
+            x
+        }
+    };
+    from_rows(grid.len(), 13, |i, row| {
+        for (middle, outer) in laplacian(grid.point(i)) {
+            for (point, inner) in laplacian(middle) {
+                if let Some(j) = grid.index(point.map(mirror)) {
+                    row.add(j, outer * inner);
+                }
+            }
+        }
+    })
+}
+
 pub(super) fn convdiff3d(size: usize) -> Result<Problem, OutOfMemory> {
+    vortex(size, 0.01)
+}
+
+pub(super) fn upwind3d(size: usize) -> Result<Problem, OutOfMemory> {
+    vortex(size, 1e-4)
+}
+
+/// -`diffusivity` Δu + w·∇u on the unit cube, with w = (sin πx cos πy, -cos πx sin πy, 0).
+fn vortex(size: usize, diffusivity: f64) -> Result<Problem, OutOfMemory> {
     let h = 1.0 / (size + 1) as f64;
     let waves = memory::collect((1..=size).map(|i| (PI * i as f64 * h).sin_cos()))?;
     star(Grid::cube(size), 3, |[x, y, _], axis, direction| {
         let ((sin_x, cos_x), (sin_y, cos_y)) = (waves[x as usize], waves[y as usize]);
         let wind = [sin_x * cos_y, -cos_x * sin_y, 0.0][axis];
         let inflow = (-wind * direction as f64).max(0.0);
-        0.01 / (h * h) + inflow / h
+        diffusivity / (h * h) + inflow / h
     })
 }
 
@@ -66,7 +112,7 @@ pub(super) fn porous3d(size: usize) -> Result<Problem, OutOfMemory> {
 }
 
 /// The exponential of a sum of random waves, which are shortest across the layers.
-fn log_normal_field(grid: Grid) -> Result<Vec<f64>, OutOfMemory> {
+pub(super) fn log_normal_field(grid: Grid) -> Result<Vec<f64>, OutOfMemory> {
     const WAVES: usize = 24;
     const DEVIATION_OF_LOGARITHM: f64 = 1.6;
     const SHORTEST_WAVELENGTHS: [f64; 3] = [24.0, 12.0, 4.0];
@@ -83,7 +129,7 @@ fn log_normal_field(grid: Grid) -> Result<Vec<f64>, OutOfMemory> {
 }
 
 /// The harmonic mean of the cells on either side of a face. A boundary is half a cell away.
-fn face_mean(near: Option<f64>, far: Option<f64>) -> f64 {
+pub(super) fn face_mean(near: Option<f64>, far: Option<f64>) -> f64 {
     let resistance = |cell: Option<f64>| cell.map_or(0.0, f64::recip);
     2.0 / (resistance(near) + resistance(far))
 }

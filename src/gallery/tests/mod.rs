@@ -1,3 +1,5 @@
+mod field;
+
 use std::f64::consts::PI;
 
 use super::*;
