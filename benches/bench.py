@@ -1,4 +1,4 @@
-"""Times Harrow beside hypre, and prints the tables of docs/benchmarks.md.
+"""Times Harrow beside other solvers, and prints the tables of docs/benchmarks.md.
 
 `make bench` builds the drivers and runs this; `make bench BENCH="..."` passes it arguments.
 Each measurement is saved as it is made, and replaces the last of that solver on that problem.
@@ -34,7 +34,18 @@ def parse_arguments(sections: list[Section]) -> argparse.Namespace:
     add("--problems", type=names, help="only these; NAME:SIZE sets the size too")
     add("--solvers", type=names, help="measure only these; the tables keep saved figures of others")
     add("--repeats", type=int, default=3, help="the best of this many runs counts (3)")
-    add("--scale", type=float, default=1.0, help="multiply each grid's side by this")
+    add(
+        "--scale",
+        type=float,
+        default=1.0,
+        help="multiply each grid's side, or an assembled system's unknowns, by this",
+    )
+    add(
+        "--limit",
+        type=float,
+        default=100,
+        help="the most seconds for a run on an assembled system (100)",
+    )
     add("--keep-tuning", action="store_true", help="use hypre's saved best tuning; try no other")
     add("--redraw", action="store_true", help="print and draw saved results; measure nothing")
     add(
@@ -42,13 +53,25 @@ def parse_arguments(sections: list[Section]) -> argparse.Namespace:
         dest="trials",
         action="append",
         metavar="'SOLVER [key=value ...]'",
-        help="time just this on any gallery problems, and save nothing; may be repeated",
+        help="time just this on any gallery or field problems, and save nothing; may be repeated",
     )
     add("--verbose", action="store_true", help="show each command and all that it prints")
     add("--library", type=Path, help="a libharrow.so to use in place of the one in build/lib")
     add("--drivers", type=Path, default=ROOT / "build/bench", help="the folder of C drivers")
     add("--profile", default="release", help="cargo's profile for the tool that writes problems")
     add("--cache", type=Path, default=target / "problems", help="the folder of problem files")
+    add(
+        "--systems",
+        type=Path,
+        default=ROOT / "build/systems",
+        help="holds the assembled systems, in folders such as field and field-0.1",
+    )
+    add(
+        "--python",
+        type=Path,
+        default=ROOT / "build/bench/venv/bin/python",
+        help="one that has the packages in benches/requirements.txt",
+    )
     add("--output", type=Path, default=target, help="the folder for results, tables and chart")
     arguments = parser.parse_args()
 
@@ -66,6 +89,8 @@ def parse_arguments(sections: list[Section]) -> argparse.Namespace:
         parser.error(f"{arguments.library} is not a file")
     if arguments.repeats < 1:
         parser.error("--repeats must be at least 1")
+    if not (arguments.scale > 0 and arguments.limit > 0):
+        parser.error("--scale and --limit must be positive")
     return arguments
 
 
@@ -95,16 +120,24 @@ def main() -> int:
     # The targets are for two cores, however many the machine has.
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
     launcher = Launcher(
-        arguments.drivers, arguments.cache, arguments.profile, arguments.library, arguments.verbose
+        arguments.drivers,
+        arguments.cache,
+        arguments.profile,
+        arguments.library,
+        arguments.verbose,
+        arguments.systems,
+        arguments.python,
     )
-    schedule = Schedule(launcher, results, arguments.repeats, arguments.keep_tuning)
+    schedule = Schedule(
+        launcher, results, arguments.repeats, arguments.keep_tuning, arguments.limit
+    )
     pages = []
     for section in sections:
         problems = chosen_problems(section, arguments.problems, arguments.scale)
         solvers = [s for s in section.solvers if s.name in (arguments.solvers or [s.name])]
         if not arguments.redraw:
             for problem in problems:
-                schedule.measure(problem, solvers)
+                (section.measure or Schedule.measure)(schedule, problem, solvers)
         if any(results.has(p, solver) for p in problems for solver in section.solvers):
             pages.append(f"## {section.title}\n\n{section.report(results, problems)}\n")
             print(pages[-1], flush=True)

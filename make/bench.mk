@@ -6,6 +6,7 @@ HYPRE_CFLAGS ?= -isystem /usr/include/hypre
 HYPRE_LIBS ?= -lHYPRE
 
 DRIVERS = $(BUILD)/bench
+RUN_BENCH = $(PYTHON) benches/bench.py --drivers $(DRIVERS) --profile $(PROFILE)
 DRIVER_HEADERS = $(wildcard benches/drivers/*.h)
 DRIVER_SOURCES = benches/drivers/driver.c benches/drivers/problem.c $(DRIVER_HEADERS)
 DRIVER_FLAGS = $(CFLAGS) -Wall -Wextra -Werror $(filter %.c,$^) -o $@
@@ -15,7 +16,7 @@ DRIVER_FLAGS = $(CFLAGS) -Wall -Wextra -Werror $(filter %.c,$^) -o $@
 bench: bench-hypre
 
 bench-hypre: bench-drivers
-	$(PYTHON) benches/bench.py --drivers $(DRIVERS) --profile $(PROFILE) $(BENCH)
+	$(RUN_BENCH) $(BENCH)
 
 bench-drivers: bench-packages lib $(addprefix $(DRIVERS)/,product hypre mi20 native mi20-single native-single)
 

@@ -14,7 +14,7 @@ test-matrices-mi11:
 bench-drivers: bench-ilu-packages $(DRIVERS)/mi11 $(DRIVERS)/petsc
 
 bench-ilu: bench-drivers ## only the benchmarks of MI11 and the incomplete factorizations
-	$(PYTHON) benches/bench.py --drivers $(DRIVERS) --profile $(PROFILE) --sections petsc,factorizations,stokes $(BENCH)
+	$(RUN_BENCH) --sections petsc,factorizations,stokes $(BENCH)
 
 bench-ilu-packages:
 	@$(INSTALL_PACKAGES) pkg-config libpetsc-real-dev

@@ -21,7 +21,7 @@ test-mpi: mpi-packages ## install with MPI=1, and run C and Fortran clients on 1
 bench-hypre: bench-mpi-driver
 
 bench-mpi: bench-packages $(DRIVERS)/product $(DRIVERS)/hypre bench-mpi-driver ## only the benchmarks of distributed solves
-	$(PYTHON) benches/bench.py --drivers $(DRIVERS) --profile $(PROFILE) --sections mpi,ranks $(BENCH)
+	$(RUN_BENCH) --sections mpi,ranks $(BENCH)
 
 # Cargo keeps one library, with or without MPI, so it is asked only when the source has changed.
 MPI_LIBRARY = $(DRIVERS)/mpi-$(PROFILE)

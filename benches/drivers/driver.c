@@ -1,17 +1,21 @@
 /* Times one solver on one problem, checks its answer, and prints a line of JSON.
 
-       DRIVER FILE [tol=1e-8] [rounds=1] [update=0] [the solver's own key=value words]
+       DRIVER FILE [tol=1e-8] [rounds=1] [update=0] [limit=0] [symmetric=0] [the solver's own key=value words]
 
-   Times are means over the rounds. With update=CHANGE, new values follow the set-up.
+   Times are means over the rounds. With update=CHANGE, new values follow the set-up. With
+   limit=SECONDS, a run that takes longer is stopped. symmetric=1 says so for a file that does not.
    Compile with -DWITH_MPI to divide the rows between ranks, -DSINGLE for single precision, and
    -DWIDE for 64-bit indices. */
 
 #include "driver.h"
 
 #include <math.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/time.h>
+#include <unistd.h>
 
 static int rank = 0, ranks = 1;
 
@@ -110,9 +114,36 @@ static void change_values(struct problem *a, double change) {
             a->values[k] *= (1 + slope * (a->first + i)) * (1 + slope * a->columns[k]);
 }
 
+static void give_up(int signal) {
+    static const char message[] = "stopped at the time limit\n";
+    (void)signal;
+    _exit(write(STDERR_FILENO, message, sizeof message - 1) < 0 ? 2 : 1);
+}
+
+/* Zero means never. */
+static void give_up_after(double seconds) {
+    const long microseconds = 1e6 * seconds;
+    const struct itimerval timer = {.it_value = {microseconds / 1000000, microseconds % 1000000}};
+    signal(SIGALRM, give_up);
+    setitimer(ITIMER_REAL, &timer, NULL);
+}
+
+double number_option(const char *options, const char *key, double otherwise) {
+    char word[64];
+    snprintf(word, sizeof word, " %s=", key);
+    const char *found = strstr(options, word);
+    return found ? atof(found + strlen(word)) : otherwise;
+}
+
+__attribute__((weak)) void solver_prepare(const struct problem *a, const char *options) {
+    (void)a, (void)options;
+}
+
+__attribute__((weak)) void solver_print_figures(void) {}
+
 struct request {
-    double tolerance, update;
-    int rounds;
+    double tolerance, update, limit;
+    int rounds, symmetric;
     char options[1024];
 };
 
@@ -122,6 +153,8 @@ static struct request parse_request(int count, char **words) {
         if (sscanf(words[i], "tol=%lf", &request.tolerance) == 1) continue;
         if (sscanf(words[i], "rounds=%d", &request.rounds) == 1) continue;
         if (sscanf(words[i], "update=%lf", &request.update) == 1) continue;
+        if (sscanf(words[i], "limit=%lf", &request.limit) == 1) continue;
+        if (sscanf(words[i], "symmetric=%d", &request.symmetric) == 1) continue;
         if (strlen(request.options) + strlen(words[i]) + 2 > sizeof request.options)
             fail("the options are too long");
         strcat(strcat(request.options, " "), words[i]);
@@ -135,6 +168,8 @@ int main(int argc, char **argv) {
     const struct request request = parse_request(argc - 2, argv + 2);
     start_ranks();
     struct problem a = load_problem(argv[1], rank, ranks);
+    a.symmetric |= request.symmetric;
+    solver_prepare(&a, request.options);
     real *x = allocate(a.rows, sizeof *x);
     const double threads_before = process_status("Threads:");
     forget_peak_memory();
@@ -143,6 +178,8 @@ int main(int argc, char **argv) {
 
     double setup = 0, update = 0, solve = 0;
     int iterations = 0;
+    time_together();
+    give_up_after(request.limit);
     for (int round = 0; round < request.rounds; round++) {
         if (round > 0) solver_free();
         memset(x, 0, a.rows * sizeof *x);
@@ -161,6 +198,7 @@ int main(int argc, char **argv) {
         in_solve = traffic;
         solve += (time_together() - start) / request.rounds;
     }
+    give_up_after(0);
     const double own_peak = megabytes("VmHWM:"), peak = total(own_peak);
     const double growth = total(own_peak - memory_before), fullest = most(own_peak - memory_before);
     const double messages = most(in_solve.messages), bytes = most(in_solve.bytes);
@@ -170,14 +208,17 @@ int main(int argc, char **argv) {
     const double residual = relative_residual(&a, x);
     if (!(residual <= request.tolerance))
         fail("the true relative residual is %.3e after %d iterations", residual, iterations);
-    if (rank == 0)
-        printf("{\"seconds\": %.6g, \"setup\": %.6g, \"solve\": %.6g, \"update\": %.6g, "
+    if (rank == 0) {
+        putchar('{');
+        solver_print_figures();
+        printf("\"seconds\": %.6g, \"setup\": %.6g, \"solve\": %.6g, \"update\": %.6g, "
                "\"iterations\": %d, \"residual\": %.3e, \"megabytes\": %.2f, "
                "\"process_megabytes\": %.2f, \"threads_started\": %.0f, \"order\": %d, "
                "\"fullest_megabytes\": %.2f, \"messages\": %.0f, \"bytes_sent\": %.0f, "
                "\"reductions\": %.0f}\n",
                setup + solve, setup, solve, update, iterations, residual, growth, peak,
                threads_started, a.order, fullest, messages, bytes, in_solve.reductions);
+    }
     stop_ranks();
     return 0;
 }

@@ -49,9 +49,12 @@ fn is_symmetric(a: &Problem) -> bool {
 }
 
 fn binary(a: &Problem, out: &mut BufWriter<File>) -> Outcome {
-    let header = [a.order(), a.values.len(), usize::from(is_symmetric(a))];
+    for integer in [a.order(), usize::from(is_symmetric(a))] {
+        out.write_all(&i32::try_from(integer)?.to_ne_bytes())?;
+    }
+    out.write_all(&i64::try_from(a.values.len())?.to_ne_bytes())?;
     let columns = a.columns.iter().map(|&column| column as usize);
-    for integer in header.into_iter().chain(a.offsets.iter().copied()).chain(columns) {
+    for integer in a.offsets.iter().copied().chain(columns) {
         out.write_all(&i32::try_from(integer)?.to_ne_bytes())?;
     }
     Ok(a.values.iter().chain(&a.rhs).try_for_each(|real| out.write_all(&real.to_ne_bytes()))?)

@@ -21,6 +21,7 @@
 static struct harrow_solver *solver;
 
 static void check(int status) {
+    if (status == HARROW_MEMORY_LIMIT) fail("over the memory limit: %s", harrow_message());
     if (status < 0) fail("%s", harrow_message());
 }
 

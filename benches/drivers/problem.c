@@ -55,7 +55,7 @@ DEFINE_READER(read_reals, real, double)
 struct problem load_problem(const char *path, int part, int parts) {
     FILE *file = fopen(path, "rb");
     if (!file) fail("cannot open %s", path);
-    struct { int order, entries, symmetric; } header;
+    struct { int32_t order, symmetric; int64_t entries; } header;
     read_exactly(file, &header, sizeof header, 1);
     const long offsets = sizeof header, columns = offsets + sizeof(int) * (header.order + 1L);
     const long values = columns + sizeof(int) * header.entries;

@@ -24,7 +24,8 @@ struct problem {
     real *values, *rhs;
 };
 
-/* Loads one part of a file that `bench-files binary` wrote. */
+/* Loads one part of a file that `bench-files binary` or assemble.py wrote. The second
+   leaves `symmetric` as 0. */
 struct problem load_problem(const char *path, int part, int parts);
 
 double seconds_now(void);

@@ -6,8 +6,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from .catalogue import COLLECTIONS
+
 if TYPE_CHECKING:
     from .results import Results
+    from .schedule import Schedule
 
 Figures = dict[str, float]
 """What a driver prints. `seconds` is always there."""
@@ -15,16 +18,28 @@ Figures = dict[str, float]
 
 @dataclass(frozen=True)
 class Problem:
-    """A problem of Harrow's gallery. Size 0 stands for the gallery's default."""
+    """A problem of Harrow's gallery, or a system that Python assembles."""
 
     family: str
-    size: int
+    size: int = 0
+    """In the gallery, where 0 stands for its default."""
+    collection: str = ""
+    """In the catalogue of assembled systems."""
+    scale: float = 1
+    """A factor on an assembled system's unknowns."""
 
     def __str__(self) -> str:
-        return f"{self.family}:{self.size}" if self.size else self.family
+        name = f"{self.family}:{self.size}" if self.size else self.family
+        return name if self.scale == 1 else f"{name}@{self.scale:g}"
 
     def scaled(self, factor: float) -> Problem:
+        if self.collection:
+            return replace(self, scale=factor)
         return replace(self, size=max(2, round(self.size * factor))) if self.size else self
+
+
+def assembled(collection: str) -> list[Problem]:
+    return [Problem(entry.name, collection=collection) for entry in COLLECTIONS[collection]]
 
 
 @dataclass(frozen=True)
@@ -57,6 +72,8 @@ class Section:
     report: Callable[[Results, Sequence[Problem]], str]
     resizable: bool = True
     """False where the sizes are the point of the section."""
+    measure: Callable[[Schedule, Problem, Sequence[Solver]], None] | None = None
+    """For a section that does not simply run each solver in turn."""
 
 
 SEVEN = [
@@ -70,6 +87,8 @@ SEVEN = [
 ]
 FURTHER = [Problem("shuffled3d", 64), Problem("porous3d", 90)]
 
+PYTHON = "python_peer.py"
+"""The driver of the peers that are Python packages."""
 WORK_UNIT = Solver("product", "product", threads=2)
 READER = Solver("reader", "bench-files")
 MI20_1 = Solver("mi20-1", "mi20")

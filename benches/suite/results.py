@@ -21,6 +21,10 @@ class Measurement:
     tuning: str = ""
     runs: list[Figures] = field(default_factory=list)
     failure: str = ""
+    limit: float = 0
+    """The seconds after which a run was to be stopped, or 0."""
+    outrun: bool = False
+    """Whether the failure is only that it was stopped, once another peer had proved faster."""
 
 
 def is_disturbed(figures: Figures) -> bool:
@@ -51,6 +55,9 @@ class Results:
             self._started, describe_machine()
         )
         return self._measurements[f"{problem} {solver.name}"]
+
+    def forget(self, problem: Problem, solver: Solver) -> None:
+        self._measurements.pop(f"{problem} {solver.name}", None)
 
     def save(self) -> None:
         if not self.read_only:
@@ -87,5 +94,6 @@ class Results:
         lines = [f"Measured {occasion} on {machines}; best of {repeats}."] if shown else []
         if disturbed := sorted(self._disturbed):
             lines.append(f"- **Other programs took processor time** from: {', '.join(disturbed)}")
-        failures = [(key, m.failure) for key, m in self._measurements.items() if m.failure]
+        on_record = self._measurements.items()
+        failures = [(key, m.failure) for key, m in on_record if m.failure and not m.outrun]
         return "\n".join(lines + [f"- `{key}` failed: {why}" for key, why in failures])

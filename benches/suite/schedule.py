@@ -3,12 +3,13 @@
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from math import inf
 
-from .launch import Launcher, RunError
-from .model import Figures, Problem, Solver
+from .launch import STOPPED, Launcher, RunError
+from .model import PYTHON, Figures, Problem, Solver
 from .results import Measurement, Results, is_disturbed
 
-PEERS = ("hypre", "petsc")
+PEERS = ("hypre", "petsc", "pardiso", PYTHON)
 
 
 @dataclass
@@ -17,6 +18,8 @@ class Schedule:
     results: Results
     repeats: int
     keep_tuning: bool
+    limit: float
+    """The most seconds for a run on an assembled system, or by `first_run`."""
     failed: bool = False
     done: set[tuple[Problem, Solver]] = field(default_factory=set)
 
@@ -32,17 +35,35 @@ class Schedule:
                     if not (self.keep_tuning and measurement.tuning):
                         tunings = list(solver.tunings) or [""]
                     measurement = self.results.begin(problem, solver)
+                    measurement.limit = self.limit if problem.collection else 0
                 if not measurement.failure:
                     self._add_fastest(problem, solver, tunings, measurement)
-                    self.results.save()
+
+    def first_run(
+        self, problem: Problem, solver: Solver, to_beat: float = inf, may_fail: bool = False
+    ) -> None:
+        """Begins a measurement, with a run that is stopped once it has taken `to_beat` seconds."""
+        measurement = self.results.begin(problem, solver)
+        measurement.limit = min(to_beat, self.limit)
+        self._add_fastest(problem, solver, [""], measurement, may_fail)
+        # Later runs of a winner must not be stopped for being a little slower than its first.
+        measurement.limit = self.limit
+
+    def repeat(self, problem: Problem, solver: Solver) -> None:
+        self._add_fastest(problem, solver, [""], self.results.get(problem, solver))
 
     def _add_fastest(
-        self, problem: Problem, solver: Solver, tunings: list[str], measurement: Measurement
+        self,
+        problem: Problem,
+        solver: Solver,
+        tunings: list[str],
+        measurement: Measurement,
+        may_fail: bool = False,
     ) -> None:
         tried: dict[str, Figures] = {}
         for tuning in tunings:
             try:
-                tried[tuning] = self.launcher.run(problem, solver, tuning)
+                tried[tuning] = self.launcher.run(problem, solver, tuning, measurement.limit)
                 outcome = summary(tried[tuning])
                 outcome += " (disturbed)" if is_disturbed(tried[tuning]) else ""
             except RunError as error:
@@ -53,8 +74,10 @@ class Schedule:
             measurement.runs.append(tried[measurement.tuning])
         else:
             measurement.failure = outcome
+            measurement.outrun = outcome == STOPPED and measurement.limit < self.limit
             # A peer's failure is a result, and is shown with the others.
-            self.failed |= solver.driver not in PEERS
+            self.failed |= solver.driver not in PEERS and not may_fail
+        self.results.save()
 
 
 def summary(figures: Figures) -> str:

@@ -1,0 +1,57 @@
+"""Times SciPy's `splu` or PyAMG on one system, on one thread, and prints what driver.c would."""
+
+import argparse
+import json
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pyamg
+import scipy.sparse as sp
+from scipy.sparse.linalg import splu
+from systems.system import Array, read
+
+TOLERANCE = 1e-8
+Solve = Callable[[Array], Array]
+
+
+def factorize(a: sp.csr_matrix) -> Solve:
+    solve: Solve = splu(a.tocsc()).solve
+    return solve
+
+
+def coarsen(a: sp.csr_matrix, method: str) -> Solve:
+    build = pyamg.ruge_stuben_solver if method == "classical" else pyamg.smoothed_aggregation_solver
+    hierarchy = build(a)
+    return lambda b: hierarchy.solve(b, tol=TOLERANCE, accel="gmres")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("file", type=Path)
+    parser.add_argument("method", choices=["splu", "classical", "aggregation"])
+    arguments = parser.parse_args()
+    a, b, *_ = read(arguments.file)
+    exact = a.astype(np.longdouble)
+
+    start = time.perf_counter()
+    solve = factorize(a) if arguments.method == "splu" else coarsen(a, arguments.method)
+    setup, solving = time.perf_counter() - start, 0.0
+    x, residual = np.zeros_like(b), b
+    # A solve that falls short is refined. Only the solves are timed.
+    for _ in range(4):
+        start = time.perf_counter()
+        x += solve(residual)
+        solving += time.perf_counter() - start
+        residual = (b - exact @ x).astype(float)
+        relative = float(np.linalg.norm(residual) / np.linalg.norm(b))
+        if relative <= TOLERANCE:
+            times = {"seconds": setup + solving, "setup": setup, "solve": solving}
+            print(json.dumps(times | {"residual": relative, "order": len(b)}))
+            return
+    raise SystemExit(f"the true relative residual is {relative:.3e}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Systems from engineering practice, one family a file."""
