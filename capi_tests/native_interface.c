@@ -61,6 +61,8 @@ static void x_may_be_b_and_the_report_is_true(struct grid g, double *x) {
     EXPECT(harrow_solve_d(solver, 1, x, x), HARROW_SUCCESS, "converged");
     double residual = relative_residual(g, x), history[100];
     CHECK(residual <= 1e-11 && fabs(number(solver, "relative_residual") - residual) < 1e-14);
+    CHECK(number(solver, "backward_error") > 0 && number(solver, "backward_error") < 1e-10);
+    CHECK(number(solver, "estimated_error") > 0 && number(solver, "estimated_error") < 1e-8);
     CHECK(number(solver, "order") == g.n && number(solver, "levels") > 1);
 
     int iterations = (int)number(solver, "iterations");

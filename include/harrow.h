@@ -304,8 +304,8 @@ int harrow_apply_transposed_s(const struct harrow_solver *solver,
  * After a set-up: "order", "levels", "operator_complexity", "grid_complexity", "bytes",
  * "setup_seconds", "modified_pivots", "null_vectors", "fixed_rows", and with ILU "factor_entries"
  * and "blocks". Of the solve that ended last: "status", "column", "iterations", "residual",
- * "relative_residual", "solve_seconds", "attempts". "local_rows" is the order, or under MPI the
- * rows of this rank.
+ * "relative_residual", "backward_error", "estimated_error" (relative, in x), "solve_seconds",
+ * "attempts". "local_rows" is the order, or under MPI the rows of this rank.
  */
 int harrow_report(const struct harrow_solver *solver, const char *key, double *value);
 

@@ -118,6 +118,19 @@ impl<'a, T: Real> Square<'a, T> {
         })
     }
 
+    /// Multiplies each row by its scale.
+    pub fn scale_rows(&mut self, scales: &[T]) -> Result<(), OutOfMemory> {
+        if let Cow::Borrowed(values) = self.matrix.values {
+            self.matrix.values = Cow::Owned(memory::copied(values)?);
+        }
+        let values = self.matrix.values.to_mut();
+        for (ends, &scale) in self.matrix.offsets.windows(2).zip(scales) {
+            values[ends[0]..ends[1]].iter_mut().for_each(|value| *value *= scale);
+        }
+        vector::update(&mut self.diagonal, scales, |entry, scale| entry * scale);
+        Ok(())
+    }
+
     /// A = −A.
     pub fn negate(&mut self) -> Result<(), OutOfMemory> {
         let mut values = memory::zeroed(self.entry_count())?;

@@ -6,7 +6,7 @@ use super::machine::{Machine, Request};
 use super::run::{Operation, Operator};
 use super::settings::{Outcome, Settings, Stop};
 use super::storage::{Columns, Table};
-use super::vectors::{Alone, Ranks, Vectors};
+use super::vectors::{Alone, R, Ranks, Vectors};
 use crate::kernels::{OutOfMemory, Real};
 
 /// A matrix A, a preconditioner P, and whoever watches the solve. Outputs arrive holding rubbish.
@@ -59,6 +59,11 @@ impl<T: Real> Workspace<T> {
     #[cfg(test)]
     pub(super) fn bytes(&self) -> usize {
         ((self.columns.len() + self.spare.len()) * self.len + self.table.len()) * size_of::<T>()
+    }
+
+    /// b − Ax, after a solve that has converged.
+    pub fn residual(&self) -> &[T] {
+        &self.columns[R]
     }
 
     fn lend<'a>(&'a mut self, b: &'a [T], x: &'a mut [T], ranks: &'a dyn Ranks) -> Vectors<'a, T> {

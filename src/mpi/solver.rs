@@ -16,7 +16,7 @@ use crate::kernels::{Operator, Real, threads};
 use crate::solver::input::Family;
 use crate::solver::iterate::{Built, Failures, Scratch, Session};
 use crate::solver::plan::{self, Recipe};
-use crate::solver::prepare::{FixedRows, System};
+use crate::solver::prepare::{Balance, FixedRows, System};
 use crate::solver::{Preconditioner, Watcher};
 use crate::{Error, Hints, IncompleteFactors, Method, Options, Report, Status};
 
@@ -75,10 +75,17 @@ impl<T: Real> Solver<T> {
         collectively(comm, options, || {
             let (start, (rows, hints), mut options) = (Instant::now(), given?, *options);
             let (mut a, layout) = assemble(comm, rows)?;
-            let (hints, survey) = (hints.keep(rows.count)?, Survey::new(comm, &mut a)?);
+            let (mut hints, survey) = (hints.keep(rows.count)?, Survey::new(comm, &mut a)?);
             if comm.any(hints.are_for_ilu())? {
                 options.preconditioner.get_or_insert(Family::Ilu);
             }
+            // Ranks that disagree on the number of vectors are told so by multigrid.
+            let given = hints.near_null_space.len();
+            let [count] = comm.maxima([given.checked_div(rows.count).unwrap_or(0) as f64])?;
+            if !comm.any(given != count as usize * rows.count)? {
+                hints.orthonormalise_near_null_space(&**comm, count as usize);
+            }
+            let balance = Balance::of(&a.a, &**comm)?;
             let fixed = FixedRows::find(&a.a, &**comm)?.map(Arc::new);
             let null_space = survey.null_space(comm, rows.count, &hints, options.null_space)?;
             let (facts, negated) = (survey.facts(), survey.negated);
@@ -90,7 +97,16 @@ impl<T: Real> Solver<T> {
             let a = own.a.clone();
             let transposed: Arc<dyn Operator<T>> = own.transposed.clone().unwrap_or(a.clone());
             let (ranks, operator, transposed) = (comm.clone(), a.clone(), transposed.into());
-            let system = System { ranks, operator, transposed, negated, fixed, null_space };
+            let system = System {
+                ranks,
+                operator,
+                transposed,
+                negated,
+                scales: None,
+                balance,
+                fixed,
+                null_space,
+            };
             let built = (Built::new(plan, Arc::new(own)), Failures::default());
             let [seconds] = comm.maxima([start.elapsed().as_secs_f64()])?;
             let session = Session::new((facts, options), system, built, seconds);
@@ -148,7 +164,7 @@ impl<T: Real> Solver<T> {
                 if votes[0] > 0.0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             };
             let scratch = &mut *self.scratch.lock().unwrap_or_else(PoisonError::into_inner);
-            Ok(session.solve((count, b), x, scratch, (build, vote))?)
+            Ok(session.solve((count, b), x, scratch, (build, &|| Ok(false), vote))?)
         })?;
         report.into_result()
     }

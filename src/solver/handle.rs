@@ -6,14 +6,16 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::diagnose::Facts;
-use super::input::{Family, Hints, KeptHints, Matrix, Options};
+use super::input::{Family, Hints, KeptHints, Matrix, NullSpaceRule, Options};
 use super::iterate::{Built, Failures, Scratch, Session};
 use super::plan::{self, Recipe};
 use super::pool::Pool;
 use super::precondition;
 use super::prepare::{Prepared, System};
+use super::ranks::Serial;
 use super::report::{Error, IncompleteFactors, Method, Progress, Report, Status};
-use crate::kernels::{Real, threads};
+use super::update::Lineage;
+use crate::kernels::{Real, Square, threads};
 
 /// A matrix that is set up for solving.
 ///
@@ -32,8 +34,7 @@ use crate::kernels::{Real, threads};
 pub struct Solver<T> {
     session: Session<T>,
     hints: KeptHints<T>,
-    /// The method that the matrix called for, before any failure.
-    opening: Recipe,
+    lineage: Lineage,
     scratch: Pool<Scratch<T>>,
 }
 
@@ -51,22 +52,36 @@ impl<T: Real> Solver<T> {
     ) -> Result<Self, Error> {
         threads::with_count(options.threads, || {
             let start = Instant::now();
-            let a = Arc::new(matrix.assemble()?.matrix);
-            let (hints, mut options) = (hints.keep(matrix.order())?, *options);
-            if hints.are_for_ilu() {
-                options.preconditioner.get_or_insert(Family::Ilu);
-            }
-            let prepared = Prepared::new(a, matrix.base(), true)?;
-            let (session, opening) = set_up(&prepared, (&options, &hints), None, start)?;
-            Ok(Self { session, hints, opening, scratch: Pool::default() })
+            let a = matrix.assemble()?.matrix;
+            Self::of_assembled((a, matrix.base()), *options, hints.keep(matrix.order())?, start)
         })
+    }
+
+    fn of_assembled(
+        (a, base): (Square<'_, T>, usize),
+        mut options: Options,
+        mut hints: KeptHints<T>,
+        start: Instant,
+    ) -> Result<Self, Error> {
+        if hints.are_for_ilu() {
+            options.preconditioner.get_or_insert(Family::Ilu);
+        }
+        let n = a.rows();
+        let prepared = Prepared::new(Arc::new(a), base, true)?.symmetrised(&options)?;
+        if prepared.properties.positive_diagonals == n {
+            hints.share_null_vectors(&prepared.free, options.block_size)?;
+        }
+        hints.orthonormalise_near_null_space(&Serial, hints.near_null_space.len() / n);
+        let (session, lineage) = set_up(&prepared, (&options, &hints), None, start)?;
+        Ok(Self { session, hints, lineage, scratch: Pool::default() })
     }
 
     /// Takes new values, in a matrix of the same order and normally the same pattern.
     ///
     /// Multigrid keeps its coarsening, which is nearly as good as a new one while the values stay
     /// alike. After a small change it keeps its coarse matrices too, and is then several times as
-    /// fast as a set-up. Factorizations are done again.
+    /// fast as a set-up. A matrix of another character is planned afresh, and factorizations are
+    /// done again.
     ///
     /// After an error the old matrix holds.
     pub fn update(&mut self, matrix: &Matrix<'_, T>) -> Result<(), Error> {
@@ -78,7 +93,8 @@ impl<T: Real> Solver<T> {
         threads::with_count(self.session.options.threads, || {
             let prepared = Prepared::new(Arc::new(matrix.assemble()?.matrix), matrix.base(), true)?;
             let given = (&self.session.options, &self.hints);
-            (self.session, self.opening) = set_up(&prepared, given, Some(self), start)?;
+            (self.session, self.lineage) =
+                set_up(&prepared.symmetrised(given.0)?, given, Some(self), start)?;
             Ok(())
         })
     }
@@ -125,8 +141,32 @@ impl<T: Real> Solver<T> {
             let prepared = session.system.prepare_again()?;
             precondition::build_prepared(recipe, &prepared, &session.options, hints).map(Arc::from)
         };
-        let solve = |scratch: &mut _| session.solve((count, b), x, scratch, (build, &mut progress));
+        let search = &|| self.find_left_null_space();
+        let solve =
+            |scratch: &mut _| session.solve((count, b), x, scratch, (build, search, &mut progress));
         threads::with_count(session.options.threads, || self.scratch.with(solve))?.into_result()
+    }
+
+    /// Looks for the null space of Aᵀ with a solver of its own, and says whether it is known.
+    fn find_left_null_space(&self) -> Result<bool, Error> {
+        let Session { system, options, .. } = &self.session;
+        let Some(space) = &system.null_space else { return Ok(false) };
+        if !space.has_looked_left() {
+            let transposed = || Square::new(system.transposed()?.to_csr()?);
+            let Options { threads, memory_limit, .. } = *options;
+            let (null_space, tol) = (NullSpaceRule::None, Some(4.0 * T::EPSILON.to_f64()));
+            let options = Options { null_space, tol, threads, memory_limit, ..Options::default() };
+            space.look_left(&transposed()?, |b, x| {
+                let hints = KeptHints::default();
+                let solver = Self::of_assembled((transposed()?, 0), options, hints, Instant::now());
+                match solver.and_then(|solver| solver.solve(b, x)) {
+                    Err(error) if error.status() == Status::OutOfMemory => Err(error),
+                    // The result is checked, whatever became of the solve.
+                    _ => Ok(()),
+                }
+            })?;
+        }
+        Ok(space.left().is_some())
     }
 
     /// x = M⁻¹b, where M is the preconditioner, for one or several vectors.
@@ -157,38 +197,35 @@ impl<T: Real> Solver<T> {
     }
 }
 
-/// Diagnoses, plans and builds, reusing what it can of an `old` solver. Also returns the method that
-/// the matrix called for.
+/// Diagnoses, plans and builds, reusing what it can of an `old` solver.
 fn set_up<T: Real>(
     prepared: &Prepared<'_, T>,
     (options, hints): (&Options, &KeptHints<T>),
     old: Option<&Solver<T>>,
     start: Instant,
-) -> Result<(Session<T>, Recipe), Error> {
+) -> Result<(Session<T>, Lineage), Error> {
     let facts = Facts::of(prepared, hints);
-    let mut plan = plan::first(&facts, options)?;
-    let opening = plan.recipe.clone();
+    let plan = plan::first(&facts, options)?;
     let null_space = prepared.null_space(&hints.null_space, options.null_space)?;
 
-    let is_alike =
-        |old: &&Solver<T>| old.opening == opening && old.session.facts.symmetric == facts.symmetric;
-    let mut updated = None;
-    if let Some(Solver { session, .. }) = old.filter(is_alike) {
-        // Coarse levels that were singular cannot correct what was their null space.
-        let nullity = null_space.as_ref().map_or(0, |space| space.dimension());
-        let (built, may_keep) = (session.built(), nullity == session.system.nullity());
-        updated = precondition::update(&*built.preconditioner, prepared, may_keep)?;
-        plan = built.plan;
-    }
-    let build = &mut |recipe: &Recipe| match updated.take() {
-        Some(updated) => Ok(updated.into()),
-        None => precondition::build_prepared(recipe, prepared, options, hints).map(Arc::from),
+    let (mut lineage, mut not_built) = (Lineage::new(prepared, &plan)?, Failures::default());
+    let nullity = null_space.as_ref().map_or(0, |space| space.dimension());
+    let inherit =
+        |old: &Solver<T>| lineage.inherit((&old.lineage, &old.session), prepared, nullity);
+    let inherited = old.map(inherit).transpose()?.flatten();
+    let usual = inherited.as_ref().and(old).and_then(|old| old.session.usual_iterations());
+    let build = &mut |recipe: &Recipe| {
+        precondition::build_prepared(recipe, prepared, options, hints).map(Arc::from)
     };
-    let mut not_built = Failures::default();
-    let built = Built::first_possible(plan, (&facts, options), &mut not_built, build)?;
+    let built = match inherited {
+        Some(built) => built,
+        None => Built::first_possible(plan, (&facts, options), &mut not_built, build)?,
+    };
     let system = System::new(prepared, built.preconditioner.operator(), null_space)?;
     let seconds = start.elapsed().as_secs_f64();
-    Ok((Session::new((facts, *options), system, (built, not_built), seconds), opening))
+    let session = Session::new((facts, *options), system, (built, not_built), seconds);
+    session.note_iterations(usual.unwrap_or(0));
+    Ok((session, lineage))
 }
 
 impl<T: Real> fmt::Debug for Solver<T> {

@@ -76,7 +76,7 @@ impl<T: Real> Matrix<'_, T> {
             (lengths.clone().sum(), lengths.clone().min().unwrap_or(0), lengths.max().unwrap_or(0));
         let mi20_refusal = mi20_refusal(&a, missing_diagonal, self.base())?;
 
-        let prepared = Prepared::new(a, self.base(), true)?;
+        let prepared = Prepared::new(a, self.base(), true)?.symmetrised(&Options::default())?;
         let facts = Facts::of(&prepared, &KeptHints::default());
         let advice = match plan::first(&facts, &Options::default())?.recipe {
             Recipe::Multigrid { setup, cycle, .. } => multigrid::describe(&setup, &cycle),

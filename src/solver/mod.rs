@@ -14,6 +14,7 @@ pub(crate) mod precondition;
 pub(crate) mod prepare;
 pub(crate) mod ranks;
 mod report;
+mod update;
 
 pub use handle::Solver;
 pub use input::{Hints, Index, Key, Matrix, Options};

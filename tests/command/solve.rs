@@ -101,3 +101,21 @@ fn a_problem_too_large_for_memory_is_not_bad_input() {
     let run = Folder::new().shell("ulimit -v 500000; \"$0\" solve --gallery poisson3d:1000");
     assert!(run.status == 3 && run.err.contains("not enough memory"), "{}", run.err);
 }
+
+#[test]
+fn a_converged_x_with_few_correct_digits_gets_a_warning() {
+    let folder = Folder::new();
+    let hilbert: String =
+        (0..144).map(|k| format!("{}\n", 1.0 / f64::from(k / 12 + k % 12 + 1))).collect();
+    folder.write("H.mtx", format!("%%MatrixMarket matrix array real general\n12 12\n{hilbert}"));
+    let solve = |matrix| format!("solve {matrix} --options preconditioner=direct");
+    let [poor, good] = ["H.mtx", "A.mtx"].map(|matrix| folder.run(&solve(matrix)).success());
+    assert!(poor.contains("few correct digits"), "{poor}");
+    assert!(good.contains("Estimated error") && !good.contains("few correct digits"), "{good}");
+    let json = folder.run(&solve("H.mtx --json")).json();
+    let number = |key: &str| json[key].as_f64().unwrap();
+    assert!(
+        number("backward_error") < 1e-14
+            && 100.0 * number("estimated_error") > number("solution_error")
+    );
+}

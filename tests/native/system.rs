@@ -57,6 +57,22 @@ impl System {
             .map(|(i, j, value)| if i == j { 2.0 * sides.len() as f64 } else { value })
     }
 
+    pub fn identity(n: usize) -> Self {
+        Self::new(n, (0..n).map(|i| (i, i, 1.0)))
+    }
+
+    /// [F G; Gᵀ −C] on a square of cells, where F is `faces`, G takes differences across the inner
+    /// faces, and C is `leak` in the first row of cells.
+    pub fn mixed(side: usize, faces: &Self, leak: f64) -> Self {
+        let (cells, first) = (side * side, faces.n);
+        let across = (0..cells).filter(|i| i % side + 1 < side).map(|i| (i, i + 1));
+        let pairs = across.chain((side..cells).map(|i| (i - side, i))).enumerate();
+        let g = pairs.flat_map(|(face, (i, j))| [(face, first + i, -1.0), (face, first + j, 1.0)]);
+        let both = g.flat_map(|(i, j, value)| [(i, j, value), (j, i, value)]);
+        let leaks = (first..first + side).map(|i| (i, i, -leak));
+        Self::new(first + cells, faces.entries().chain(both).chain(leaks))
+    }
+
     pub fn entries(&self) -> impl DoubleEndedIterator<Item = Entry> + '_ {
         (0..self.values.len()).map(|k| (self.rows[k], self.columns[k], self.values[k]))
     }

@@ -88,3 +88,52 @@ fn small_changes_add_up_until_the_coarse_levels_are_formed_again() {
     });
     assert_eq!(kept, [true, true, true, false, true]);
 }
+
+/// Updates, and solves with the levels and the iterations of a new solver.
+#[track_caller]
+fn assert_as_new(solver: &mut Solver<f64>, new: &System) {
+    solver.update(&new.matrix()).unwrap();
+    let ((report, _), fresh) = (new.run(solver, &new.rhs()), new.solves(""));
+    assert!(report.method.levels == fresh.method.levels, "{report}\n{fresh}");
+    assert!(report.converged() && report.iterations <= fresh.iterations + 1, "{report}\n{fresh}");
+}
+
+#[test]
+fn a_matrix_of_another_character_is_planned_afresh() {
+    let k = System::poisson(&[14, 14, 14]);
+    for step in [1e-5, 1e-2] {
+        let mut solver = k.scaled(step).shifted(1.0).set_up("").unwrap();
+        assert_as_new(&mut solver, &k.scaled(10.0).shifted(1.0));
+    }
+    let grid = System::poisson(&[60, 60]);
+    let [along, across] =
+        [1, 60].map(|stride| reweighted(&grid, |i, j| if j - i == stride { 1e3 } else { 1.0 }));
+    assert_as_new(&mut along.set_up("").unwrap(), &across);
+}
+
+#[test]
+fn multigrid_returns_after_a_matrix_that_needed_more() {
+    let k = System::poisson(&[60, 60]);
+    for shift in [-1.5, -0.2] {
+        let (mut solver, waves) = (k.set_up("").unwrap(), k.shifted(shift));
+        solver.update(&waves.matrix()).unwrap();
+        assert!(waves.run(&solver, &waves.rhs()).0.converged());
+        for _ in 0..2 {
+            assert_as_new(&mut solver, &k);
+        }
+    }
+}
+
+#[test]
+fn a_coarsening_that_has_become_slow_is_made_again() {
+    // Too few rows change to be noticed, but each cut makes an aggregate wrong.
+    let grid = System::poisson(&[100, 100]);
+    let island = |i: usize| [i % 100, i / 100].iter().all(|at| at % 25 == 12 || at % 25 == 13);
+    let new = reweighted(&grid, |i, j| if island(i) && island(j) { 1e8 } else { 1.0 });
+    let mut solver = grid.set_up("").unwrap();
+    let usual = grid.run(&solver, &grid.rhs()).0.iterations;
+    solver.update(&new.matrix()).unwrap();
+    let (report, fresh) = (new.run(&solver, &new.rhs()).0, new.solves(""));
+    assert!(report.converged() && report.method.family == fresh.method.family, "{report}");
+    assert!(report.iterations <= fresh.iterations + 2 * usual + 20, "{report}\n{fresh}");
+}

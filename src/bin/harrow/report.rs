@@ -6,6 +6,9 @@ use serde_json::{Value, json};
 use crate::task::{Origin, Solution, Task, known_solution};
 use crate::text::{Sheet, counted, duration, grouped, memory};
 
+/// A relative error that leaves fewer than three digits.
+const FEW_DIGITS: f64 = 1e-3;
+
 pub fn sheet(task: &Task, solution: &Solution) -> Sheet {
     let (system, report) = (&task.system, &solution.report);
     let mut sheet = Sheet::default();
@@ -31,6 +34,14 @@ pub fn sheet(task: &Task, solution: &Solution) -> Sheet {
         "True residual",
         format!("{relative_residual:.2e} relative, tolerance {tolerance:e}"),
     );
+    let Report { estimated_error, backward_error, .. } = report;
+    sheet.line(
+        "Estimated error",
+        format!("{estimated_error:.0e} relative in x, backward error {backward_error:.0e}"),
+    );
+    if report.status.code() >= 0 && *estimated_error > FEW_DIGITS {
+        sheet.line("Warning", "x may have few correct digits; a lower tol gives more, if any can");
+    }
     if let Some(error) = solution_error(task, solution) {
         sheet.line("Error in x", format!("{error:.2e} in the worst entry"));
     }
@@ -99,6 +110,8 @@ pub fn json(task: &Task, solution: &Solution) -> Value {
         "status": report.status.name(),
         "iterations": report.iterations,
         "relative_residual": report.relative_residual,
+        "backward_error": report.backward_error,
+        "estimated_error": report.estimated_error,
         "tolerance": report.tolerance,
         "history": report.history,
         "solution_error": solution_error(task, solution),

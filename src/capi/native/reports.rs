@@ -28,6 +28,8 @@ const OF_SOLVE: Table<Report> = &[
     ("iterations", |report| report.iterations as f64),
     ("residual", |report| report.residual),
     ("relative_residual", |report| report.relative_residual),
+    ("backward_error", |report| report.backward_error),
+    ("estimated_error", |report| report.estimated_error),
     ("solve_seconds", |report| report.seconds),
     ("attempts", |report| report.attempts.len() as f64),
 ];
@@ -90,8 +92,8 @@ fn text_of(handle: &Handle, key: &str) -> Result<String, Error> {
 /// After a set-up: "order", "levels", "operator_complexity", "grid_complexity", "bytes",
 /// "setup_seconds", "modified_pivots", "null_vectors", "fixed_rows", and with ILU "factor_entries"
 /// and "blocks". Of the solve that ended last: "status", "column", "iterations", "residual",
-/// "relative_residual", "solve_seconds", "attempts". "local_rows" is the order, or under MPI the
-/// rows of this rank.
+/// "relative_residual", "backward_error", "estimated_error" (relative, in x), "solve_seconds",
+/// "attempts". "local_rows" is the order, or under MPI the rows of this rank.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn harrow_report(
     solver: *const Handle,

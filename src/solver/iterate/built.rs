@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::kernels::Real;
 use crate::solver::diagnose::Facts;
 use crate::solver::input::Options;
-use crate::solver::plan::{self, Outcome, Plan, Recipe, Trial};
+use crate::solver::plan::{self, Budget, Outcome, Plan, Recipe, Trial};
 use crate::solver::precondition::{Preconditioner, Size};
 use crate::solver::prepare::System;
 use crate::solver::report::{Attempt, Error, Level, Method, Status};
@@ -18,6 +18,8 @@ pub(crate) type Builder<'a, T> =
 pub(crate) struct Built<T> {
     pub plan: Plan,
     pub preconditioner: Arc<dyn Preconditioner<T>>,
+    /// If its coarsening is that of an earlier matrix, the budget after which it is built anew.
+    pub probation: Option<Budget>,
 }
 
 /// The methods that have been tried, as the plan reads them and as people do.
@@ -33,7 +35,7 @@ impl<T: Real> Built<T> {
     /// The plan is corrected if the matrix did not allow the precision that it asked for.
     pub fn new(plan: Plan, preconditioner: Arc<dyn Preconditioner<T>>) -> Self {
         let recipe = plan.recipe.in_precision(preconditioner.is_single());
-        Self { plan: Plan { recipe, ..plan }, preconditioner }
+        Self { plan: Plan { recipe, ..plan }, preconditioner, probation: None }
     }
 
     /// Builds `plan`, or the first after it that can be built. If none can, returns why not.
@@ -88,6 +90,8 @@ impl<T: Real> Built<T> {
         let counted = |count: usize, what: &str| (count > 0).then(|| format!("{what}: {count}"));
         let notes = [
             system.negated.then(|| "the diagonal is negative, so the methods work on -A".into()),
+            (system.scales.is_some())
+                .then(|| "the rows were scaled to make the matrix symmetric".into()),
             facts.triangular.then(|| {
                 "the matrix is triangular; if it is half of a symmetric one, declare that".into()
             }),

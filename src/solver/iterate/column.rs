@@ -1,9 +1,12 @@
-//! One right-hand side from start to verdict: fixed rows, the null space and the true residual.
+//! One right-hand side from start to verdict.
 
-use super::attempts::{Attempts, Vectors};
+use super::accuracy::Iterate;
+use super::attempts::{Attempts, Task};
 use super::goal::{Goal, nonzero};
-use crate::kernels::{Action, Real, vector};
-use crate::krylov::{Stop, Workspace};
+use super::refine::{self, Accuracy};
+use super::verdict::verdict;
+use crate::kernels::{Real, vector};
+use crate::krylov::{Outcome, Stop};
 use crate::solver::pool::sized;
 use crate::solver::prepare::System;
 use crate::solver::report::{Error, Report};
@@ -11,13 +14,15 @@ use crate::solver::report::{Error, Report};
 /// A part of b in the null space is rounding up to this many epsilons.
 const ROUNDINGS: f64 = 16.0;
 
-/// The vectors that solves keep for the next.
+/// Looks for the null space of Aᵀ, given that of A, and says whether it is known now.
+pub(crate) type LeftSearch<'a> = dyn Fn() -> Result<bool, Error> + 'a;
+
+/// The vectors that solves keep for the next, each empty until it is needed.
 #[derive(Default)]
-pub(crate) struct Scratch<T> {
-    krylov: Workspace<T>,
-    /// The right-hand side that the Krylov method sees, and later the residual.
-    rhs: Vec<T>,
-    spare: Vec<T>,
+pub(super) struct Vectors<T> {
+    scaled_b: Vec<T>,
+    guess: Vec<T>,
+    refining: refine::Vectors<T>,
 }
 
 impl<T: Real> Attempts<'_, T> {
@@ -26,31 +31,32 @@ impl<T: Real> Attempts<'_, T> {
         &mut self,
         (b, norm): (&[T], f64),
         x: &mut [T],
-        scratch: &mut Scratch<T>,
+        (vectors, search): (&mut Vectors<T>, &LeftSearch<'_>),
         setup_seconds: f64,
     ) -> Result<Report, Error> {
         let Self { facts, options, system, column, .. } = *self;
-        let is_plain = system.fixed.is_none() && system.null_space.is_none();
-        let len = if is_plain { 0 } else { b.len() };
-        let (rhs, spare) = (sized(&mut scratch.rhs, len)?, sized(&mut scratch.spare, len)?);
+        let has_guess = options.initial_guess && norm > 0.0;
+        let Vectors { scaled_b, guess, refining } = vectors;
+        let guess = if has_guess { Some(sized(guess, b.len())?) } else { None };
+        let b = system.scaled(b, scaled_b)?;
         system.ranks.agree()?;
-        let mut goal = Goal::new::<T>(norm, options);
-        if !is_plain {
-            self.reduce(b, rhs, spare, &mut goal);
-        }
-        let inner = if is_plain { b } else { &*rhs };
-        let guess = self.start(inner, x, spare, goal.inner_norm);
-        let workspace = &mut scratch.krylov;
-        let ended = self.run(goal, &mut Vectors { b: inner, x, guess, workspace, spare });
-        let residual = (!is_plain && ended.is_ok()).then(|| self.restore(b, x, rhs, goal));
+        let guess = guess.map(|guess| {
+            system.correct_sign(x);
+            vector::copy(guess, x);
+            &*guess
+        });
+        let solved = self.solve_scaled((b, norm), (x, guess), refining, search);
         system.correct_sign(x);
-        let outcome = ended?;
+        let (goal, accuracy) = solved?;
 
-        let residual = residual.unwrap_or(outcome.residual);
-        let (status, cause) = goal.verdict(outcome.stop, residual, self.projects_b(goal));
+        let declared = self.is_declared();
+        let (status, cause) = verdict(goal, accuracy, declared);
+        let residual = if declared { accuracy.residual_in_range } else { accuracy.residual };
         let mut attempts = std::mem::take(&mut self.tried.attempts);
         // The Krylov method knew only the reduced system.
-        if let (Stop::Converged, Some(last)) = (outcome.stop, attempts.last_mut()) {
+        if let Some(last) =
+            attempts.last_mut().filter(|last| last.outcome == Stop::Converged.to_string())
+        {
             last.outcome = status.to_string();
         }
         Ok(Report {
@@ -60,6 +66,8 @@ impl<T: Real> Attempts<'_, T> {
             iterations: self.iterations,
             residual,
             relative_residual: residual / nonzero(goal.norm),
+            backward_error: accuracy.backward_error,
+            estimated_error: if norm > 0.0 { accuracy.estimated_error } else { 0.0 },
             tolerance: options.tolerance::<T>(),
             history: std::mem::take(&mut self.history),
             seconds: 0.0,
@@ -68,62 +76,145 @@ impl<T: Real> Attempts<'_, T> {
         })
     }
 
-    fn projects_b(&self, goal: Goal) -> bool {
-        goal.outside.is_some() && self.system.null_space.as_ref().is_some_and(|s| s.declared)
+    fn is_declared(&self) -> bool {
+        self.system.null_space.as_ref().is_some_and(|space| space.declared)
     }
 
-    /// Takes the fixed rows and the null space out of b, into `rhs`.
-    fn reduce(&self, b: &[T], rhs: &mut [T], other: &mut [T], goal: &mut Goal) {
-        let System { ranks, operator, fixed, null_space, .. } = self.system;
+    /// `b` is in the units of the system, and `norm` in the caller's. x arrives as the `guess`.
+    fn solve_scaled(
+        &mut self,
+        (b, norm): (&[T], f64),
+        (x, guess): (&mut [T], Option<&[T]>),
+        vectors: &mut refine::Vectors<T>,
+        search: &LeftSearch<'_>,
+    ) -> Result<(Goal, Accuracy), Error> {
+        // A failure may be b's fault, and it takes the null space of Aᵀ to tell.
+        let lacks_left = self.system.null_space.as_ref().is_some_and(|s| s.left().is_none());
+        let (mut goal, mut outcome) =
+            self.first_pass((b, norm), (x, guess.is_some()), vectors, !lacks_left)?;
+        if lacks_left
+            && !matches!(outcome.stop, Stop::Converged | Stop::Cancelled | Stop::IterationLimit)
+        {
+            let is_found = search()?;
+            self.tried.trials.pop();
+            (goal, outcome) = self.first_pass((b, norm), (x, !is_found), vectors, true)?;
+        }
+        if self.system.is_plain() && outcome.stop == Stop::Converged {
+            let at = Iterate { b, x, r: self.vectors.krylov.residual() };
+            if let Some(accuracy) = self.accept(at, goal, [outcome.residual; 2]) {
+                return Ok((goal, accuracy));
+            }
+        }
+        let accuracy = self.refine((b, goal), x, outcome.stop, vectors)?;
+        if accuracy.residual_in_range <= goal.target
+            || !self.retreat((b, goal), (x, guess), vectors)
+        {
+            return Ok((goal, accuracy));
+        }
+        let stop = match accuracy.stop {
+            Stop::Converged | Stop::Rounding if !accuracy.residual.is_finite() => Stop::NotFinite,
+            Stop::Converged | Stop::Rounding if goal.outside.is_none() => Stop::Stagnated,
+            stop => stop,
+        };
+        // A failure is only measured, and not corrected.
+        self.evidence.correction = None;
+        Ok((goal, Accuracy { stop, ..self.refine((b, goal), x, Stop::Stagnated, vectors)? }))
+    }
+
+    /// Iterates on what is left of b without the fixed rows and the part outside the range of A.
+    fn first_pass(
+        &mut self,
+        (b, norm): (&[T], f64),
+        (x, guess): (&mut [T], bool),
+        [rhs, other, ..]: &mut refine::Vectors<T>,
+        may_change: bool,
+    ) -> Result<(Goal, Outcome), Error> {
+        let system = self.system;
+        let mut goal = Goal::new::<T>(norm, self.options);
+        let (rhs, norm, target) = if system.is_plain() {
+            (b, norm, goal.target)
+        } else {
+            let (rhs, other) = (sized(rhs, b.len())?, sized(other, b.len())?);
+            system.ranks.agree()?;
+            let (norm, target) = self.reduce(b, [rhs, other], &mut goal);
+            (&*rhs, norm, target)
+        };
+        let guess = guess && norm > 0.0;
+        if guess && let Some(space) = &system.null_space {
+            space.right.remove_fully_from(&*system.ranks, x);
+        }
+        let unit = nonzero(norm);
+        let mut task = Task { b: rhs, x, guess, weights: None, norm, target, unit, may_change };
+        let outcome = self.run(&mut task)?;
+        system.fixed.iter().for_each(|fixed| fixed.add_lifted(b, x));
+        system.remove_null_space(x);
+        Ok((goal, outcome))
+    }
+
+    /// Takes the fixed rows and the null space out of b, into `rhs`. Returns the norm of that, and
+    /// the residual to aim for.
+    fn reduce(&self, b: &[T], [rhs, other]: [&mut [T]; 2], goal: &mut Goal) -> (f64, f64) {
+        let system @ System { ranks, operator, fixed, .. } = self.system;
         match fixed {
             Some(fixed) => fixed.lift(&**operator, b, rhs, other),
             None => vector::copy(rhs, b),
         }
-        let mut room = 1.0;
-        if let Some(space) = null_space.as_ref().filter(|space| space.two_sided) {
+        system.unscale(rhs);
+        if let Some(left) = system.null_space.as_ref().and_then(|space| space.callers_left()) {
             vector::copy(other, rhs);
-            space.remove_fully_from(&**ranks, rhs);
+            left.remove_fully_from(&**ranks, rhs);
             vector::add_scaled(other, -T::ONE, rhs);
-            let (outside, inside) = (ranks.norm(other), ranks.norm(rhs));
             let rounding = ROUNDINGS * T::EPSILON.to_f64() * goal.norm;
-            room = goal.allow_for(outside, rounding);
-            if goal.outside.is_some() && inside <= rounding {
+            goal.allow_for(ranks.norm(other), rounding);
+            if goal.outside.is_some() && ranks.norm(rhs) <= rounding {
                 vector::fill(rhs, T::ZERO);
-            } else if self.projects_b(*goal) {
+            } else if goal.outside.is_some() && self.is_declared() {
+                system.scale(other);
                 vector::update(other, b, |outside, b| b - outside);
-                goal.norm = ranks.norm(other);
-                goal.target = self.options.target::<T>(goal.norm);
+                system.unscale(other);
+                *goal = Goal {
+                    outside: goal.outside,
+                    ..Goal::new::<T>(ranks.norm(other), self.options)
+                };
             }
         }
-        goal.inner_norm = ranks.norm(rhs);
-        goal.inner_target = room * self.options.target::<T>(goal.inner_norm.min(goal.norm));
+        let norm = ranks.norm(rhs);
+        let target = goal.room * self.options.target::<T>(norm.min(goal.norm));
+        if system.scales.is_none() {
+            return (norm, target);
+        }
+        system.scale(rhs);
+        let scaled_norm = ranks.norm(rhs);
+        (scaled_norm, target / nonzero(norm) * scaled_norm)
     }
 
-    /// Makes x the first iterate, unless that is zero, and says which.
-    fn start(&self, rhs: &[T], x: &mut [T], spare: &mut [T], norm: f64) -> bool {
-        let guess = self.options.initial_guess && norm > 0.0;
-        if guess {
-            self.system.correct_sign(x);
+    /// If x has a larger residual than the first guess, goes back to the best point between the
+    /// two, and says so. That keeps what it can of an iterate of CG, which is better in another norm.
+    fn retreat(
+        &self,
+        (b, goal): (&[T], Goal),
+        (x, guess): (&mut [T], Option<&[T]>),
+        [change, first, start, _]: &mut refine::Vectors<T>,
+    ) -> bool {
+        let (system, ranks) = (self.system, &self.system.ranks);
+        let residual = |x: &[T], r: &mut [T]| system.residual(b, x, r, goal.outside.is_some())[1];
+        match guess {
+            Some(guess) => vector::copy(start, guess),
+            None => vector::fill(start, T::ZERO),
         }
-        let Some(fixed) = &self.system.fixed else { return guess };
-        if guess {
-            fixed.settle(&*self.system.operator, rhs, x, spare);
-        } else {
-            vector::fill(x, T::ZERO);
-            fixed.add_lifted(rhs, x);
+        let before = residual(start, first);
+        if residual(x, change) <= before {
+            return false;
+        }
+        vector::update(change, first, |last, first| first - last);
+        [&mut *change, first].into_iter().for_each(|r| system.unscale(r));
+        let size = ranks.norm(change);
+        vector::update(first, change, |first, change| first * T::from_f64(change.to_f64() / size));
+        let step = ranks.total(first.iter().map(|term| term.to_f64()).sum()) / size;
+        vector::update(x, start, |x, start| start + T::from_f64(step) * (x - start));
+        if !(step > 0.0 && residual(x, change) < before) {
+            vector::copy(x, start);
         }
         true
-    }
-
-    /// Makes x a solution of the whole system, and returns its true residual.
-    fn restore(&self, b: &[T], x: &mut [T], residual: &mut [T], goal: Goal) -> f64 {
-        let System { ranks, operator, fixed, null_space, .. } = self.system;
-        fixed.iter().for_each(|fixed| fixed.add_lifted(b, x));
-        null_space.iter().for_each(|space| space.remove_from(&**ranks, x));
-        operator.apply(x, residual, Action::Residual { b });
-        if self.projects_b(goal) {
-            null_space.iter().for_each(|space| space.remove_fully_from(&**ranks, residual));
-        }
-        ranks.norm(residual)
     }
 }

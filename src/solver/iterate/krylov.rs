@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use crate::kernels::{Real, vector};
+use crate::kernels::{Operator, Real, vector};
 use crate::krylov::{self, Settings, Side};
 use crate::solver::diagnose::Facts;
 use crate::solver::input::{Krylov, Options};
@@ -42,26 +42,70 @@ pub(super) fn settings(
     }
 }
 
-pub(super) struct Preconditioned<'a, T> {
-    pub system: &'a System<T>,
-    pub preconditioner: &'a dyn Preconditioner<T>,
-    /// A vector, if there is a null space.
-    pub spare: &'a mut [T],
-    pub listener: &'a mut Listener<'a>,
+/// y = M⁻¹z or y = M⁻ᵀz, where z may be changed.
+///
+/// Rounding leaves a trace of the null space in each residual, which a preconditioner that is nearly
+/// singular too would magnify. So both its input and its output are projected.
+pub(super) fn precondition<T: Real>(
+    System { ranks, null_space, .. }: &System<T>,
+    preconditioner: &dyn Preconditioner<T>,
+    transposed: bool,
+    z: &mut [T],
+    y: &mut [T],
+) -> Result<(), Error> {
+    let sides = null_space.as_ref().and_then(|space| Some((space.left()?, &space.right)));
+    let sides = sides.map(|(left, right)| if transposed { (right, left) } else { (left, right) });
+    sides.iter().for_each(|(before, _)| before.remove_from(&**ranks, z));
+    preconditioner.solve(transposed, z, y)?;
+    sides.iter().for_each(|(_, after)| after.remove_from(&**ranks, y));
+    Ok(())
 }
 
-impl<T: Real> Preconditioned<'_, T> {
-    /// Rounding leaves a trace of the null space in each residual, which a preconditioner that is
-    /// nearly singular too would magnify. So both its input and its output are projected.
-    fn projected(&mut self, transposed: bool, z: &[T], y: &mut [T]) -> Result<(), Error> {
-        let System { ranks, null_space, .. } = self.system;
-        let Some(space) = null_space.as_ref().filter(|space| space.two_sided) else {
-            return self.preconditioner.solve(transposed, z, y);
-        };
-        vector::copy(self.spare, z);
-        space.remove_from(&**ranks, self.spare);
-        self.preconditioner.solve(transposed, self.spare, y)?;
-        space.remove_from(&**ranks, y);
+/// A and M, or with weights W, WAW and WMW. CG takes the same steps with either, and the weights
+/// change only the norm of the residual.
+pub(super) struct Preconditioned<'a, T> {
+    system: &'a System<T>,
+    preconditioner: &'a dyn Preconditioner<T>,
+    weights: Option<&'a [T]>,
+    /// A vector, if there are weights or a null space.
+    spare: &'a mut [T],
+    listener: &'a mut Listener<'a>,
+    /// ‖M⁻¹z‖₂ / ‖z‖₂ for one of the last z, which is a residual or much like one.
+    pub gain: Option<f64>,
+    /// The residual from which the gain is next measured, and whether that has been reached.
+    measure_from: f64,
+    is_due: bool,
+}
+
+impl<'a, T: Real> Preconditioned<'a, T> {
+    pub fn new(
+        system: &'a System<T>,
+        preconditioner: &'a dyn Preconditioner<T>,
+        (weights, spare): (Option<&'a [T]>, &'a mut [T]),
+        (listener, target): (&'a mut Listener<'a>, f64),
+    ) -> Self {
+        let measure_from = if weights.is_none() { 100.0 * target } else { -1.0 };
+        let (gain, is_due) = (None, false);
+        Self { system, preconditioner, weights, spare, listener, gain, measure_from, is_due }
+    }
+
+    fn product(&mut self, a: &dyn Operator<T>, z: &[T], y: &mut [T]) {
+        let Some(weights) = self.weights else { return a.multiply(z, y) };
+        vector::update_from_two(self.spare, z, weights, |_, z, weight| z * weight);
+        a.multiply(self.spare, y);
+        vector::update(y, weights, |y, weight| y * weight);
+    }
+
+    fn solve(&mut self, transposed: bool, z: &[T], y: &mut [T]) -> Result<(), Error> {
+        match self.weights {
+            None if self.system.null_space.is_none() => {
+                return self.preconditioner.solve(transposed, z, y);
+            }
+            None => vector::copy(self.spare, z),
+            Some(weights) => vector::update_from_two(self.spare, z, weights, |_, z, w| z / w),
+        }
+        precondition(self.system, self.preconditioner, transposed, self.spare, y)?;
+        self.weights.iter().for_each(|weights| vector::update(y, weights, |y, weight| y / weight));
         Ok(())
     }
 }
@@ -70,24 +114,32 @@ impl<T: Real> krylov::System<T> for Preconditioned<'_, T> {
     type Error = Error;
 
     fn multiply(&mut self, z: &[T], y: &mut [T]) -> Result<(), Error> {
-        self.system.operator.multiply(z, y);
+        self.product(&*self.system.operator, z, y);
         Ok(())
     }
 
     fn precondition(&mut self, z: &[T], y: &mut [T]) -> Result<(), Error> {
-        self.projected(false, z, y)
+        self.solve(false, z, y)?;
+        if std::mem::take(&mut self.is_due) {
+            let gain = self.system.ranks.norm(y) / self.system.ranks.norm(z);
+            self.gain = gain.is_finite().then_some(gain);
+        }
+        Ok(())
     }
 
     fn multiply_transposed(&mut self, z: &[T], y: &mut [T]) -> Result<(), Error> {
-        self.system.transposed()?.multiply(z, y);
+        self.product(self.system.transposed()?, z, y);
         Ok(())
     }
 
     fn precondition_transposed(&mut self, z: &[T], y: &mut [T]) -> Result<(), Error> {
-        self.projected(true, z, y)
+        self.solve(true, z, y)
     }
 
     fn progress(&mut self, iteration: usize, residual: f64) -> Result<ControlFlow<()>, Error> {
+        if residual <= self.measure_from {
+            (self.is_due, self.measure_from) = (true, residual / 16.0);
+        }
         (self.listener)(iteration, residual)
     }
 

@@ -1,14 +1,16 @@
 //! A method and b, as x and a verdict. Every decision rests on numbers that all ranks share.
 
+mod accuracy;
 mod attempts;
 mod built;
 mod column;
 mod goal;
 mod krylov;
 mod pace;
+mod refine;
 mod session;
+mod verdict;
 
 pub(crate) use attempts::Watcher;
 pub(crate) use built::{Built, Failures};
-pub(crate) use column::Scratch;
-pub(crate) use session::Session;
+pub(crate) use session::{Scratch, Session};

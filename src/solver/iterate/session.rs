@@ -1,18 +1,25 @@
 //! A system with the method that its solves begin with: the part of a solver that is the same on
 //! one process and on many.
 
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
-use super::attempts::{Attempts, Watcher};
+use super::attempts::{self, Attempts, Evidence, Watcher};
 use super::built::{Builder, Built, Failures};
-use super::column::Scratch;
+use super::column::{self, LeftSearch};
 use crate::kernels::{Real, memory};
 use crate::solver::diagnose::Facts;
 use crate::solver::input::{Options, check_vectors};
+use crate::solver::pool::Pool;
 use crate::solver::precondition::Preconditioner;
 use crate::solver::prepare::System;
 use crate::solver::report::{Error, IncompleteFactors, Method, Report, Status};
+
+/// The vectors that solves keep for the next.
+#[derive(Default)]
+pub(crate) struct Scratch<T>(attempts::Vectors<T>, column::Vectors<T>);
 
 pub(crate) struct Session<T> {
     pub options: Options,
@@ -25,6 +32,9 @@ pub(crate) struct Session<T> {
     built: Mutex<Built<T>>,
     /// ILU with the caller's own settings is never replaced, so its factors can be lent out.
     incomplete: Option<Arc<dyn Preconditioner<T>>>,
+    /// The most iterations that a method has taken on the matrix that it was built for, or zero.
+    usual_iterations: AtomicUsize,
+    scaled_b: Pool<Vec<T>>,
 }
 
 impl<T: Real> Session<T> {
@@ -37,7 +47,26 @@ impl<T: Real> Session<T> {
         let preconditioner = &built.preconditioner;
         let incomplete = preconditioner.incomplete_factors().map(|_| preconditioner.clone());
         let built = Mutex::new(built);
-        Self { options, facts, system, setup_seconds, not_built, built, incomplete }
+        let (usual_iterations, scaled_b) = Default::default();
+        Self {
+            options,
+            facts,
+            system,
+            setup_seconds,
+            not_built,
+            built,
+            incomplete,
+            usual_iterations,
+            scaled_b,
+        }
+    }
+
+    pub fn usual_iterations(&self) -> Option<usize> {
+        Some(self.usual_iterations.load(Relaxed)).filter(|&count| count > 0)
+    }
+
+    pub fn note_iterations(&self, count: usize) {
+        self.usual_iterations.fetch_max(count, Relaxed);
     }
 
     /// What the next solve will begin with.
@@ -60,7 +89,7 @@ impl<T: Real> Session<T> {
         (count, b): (usize, &[T]),
         x: &mut [T],
         scratch: &mut Scratch<T>,
-        (build, watcher): (&mut Builder<'_, T>, &mut Watcher<'_>),
+        (build, search, watcher): (&mut Builder<'_, T>, &LeftSearch<'_>, &mut Watcher<'_>),
     ) -> Result<Report, Error> {
         let (Self { facts, options, system, .. }, start) = (self, Instant::now());
         let n = b.len() / count;
@@ -75,15 +104,28 @@ impl<T: Real> Session<T> {
                 column,
                 build: &mut |recipe| build(recipe),
                 watcher: &mut |progress| watcher(progress),
+                vectors: &mut scratch.0,
                 built: first.clone(),
+                evidence: Evidence::default(),
                 tried: self.not_built.clone(),
                 iterations: 0,
                 history: Vec::new(),
             };
-            let report = attempts.solve((b, norms[column]), x, scratch, self.setup_seconds)?;
+            let report = attempts.solve(
+                (b, norms[column]),
+                x,
+                (&mut scratch.1, search),
+                self.setup_seconds,
+            )?;
             let has_served = report.status.code() >= 0 || report.status == Status::Inconsistent;
-            if has_served && !attempts.built.plan.is_same_method(&first.plan) {
-                *self.built.lock().unwrap_or_else(PoisonError::into_inner) = attempts.built;
+            let last = attempts.built;
+            if has_served && last.probation.is_none() {
+                self.note_iterations(report.attempts.last().map_or(0, |last| last.iterations));
+            }
+            let is_same =
+                last.plan.is_same_method(&first.plan) && last.probation == first.probation;
+            if has_served && !is_same {
+                *self.built.lock().unwrap_or_else(PoisonError::into_inner) = last;
             }
             Ok::<_, Error>(report)
         })?;
@@ -111,9 +153,16 @@ impl<T: Real> Session<T> {
     pub fn apply(&self, transposed: bool, count: usize, b: &[T], x: &mut [T]) -> Result<(), Error> {
         let (n, preconditioner) = (b.len() / count, self.built().preconditioner);
         check_vectors("b", b, n)?;
-        self.system.ranks.agree()?;
+        let system = &self.system;
+        system.ranks.agree()?;
         for k in 0..count {
-            preconditioner.solve(transposed, &b[k * n..][..n], &mut x[k * n..][..n])?;
+            let (b, x) = (&b[k * n..][..n], &mut x[k * n..][..n]);
+            if transposed {
+                preconditioner.solve(true, b, x)?;
+                system.scale(x);
+            } else {
+                self.scaled_b.with(|room| preconditioner.apply(system.scaled(b, room)?, x))?;
+            }
         }
         self.system.correct_sign(x);
         check_vectors("the preconditioner's result", x, n)

@@ -12,6 +12,10 @@ use crate::solver::report::Error;
 /// A row is fixed if the rest of it sums, in magnitude, to at most this fraction of its diagonal.
 const NEGLIGIBLE: f64 = 1e-3;
 
+/// Eliminating the fixed rows may change a free row by this fraction of its diagonal, or, if it is a
+/// constraint and has none, by the second fraction of its other entries.
+const SLIGHT_CHANGE: [f64; 2] = [1e-2, 1e-8];
+
 /// What is left of bᵢ in a fixed row is noise up to this many roundings of it.
 const ROUNDINGS: f64 = 4.0;
 
@@ -20,6 +24,8 @@ pub(crate) struct FixedRows<T> {
     rows: Vec<(u32, T)>,
     /// The number on all ranks.
     count: usize,
+    /// Whether any of this rank's has an entry besides its diagonal.
+    pub are_coupled: bool,
 }
 
 #[inline(always)]
@@ -32,21 +38,55 @@ fn is_fixed<T: Real>(a: &Square<'_, T>, i: usize) -> bool {
     a.off_diagonal(i).all(fits) && a.diagonal()[i] != T::ZERO
 }
 
+/// A row's small entries may be small only in its own units: in Darcy flow they are all that ties
+/// the pressures together. Such rows are not fixed after all.
+fn release_those_that_matter<T: Real>(
+    a: &Square<'_, T>,
+    rows: &mut Vec<(u32, T)>,
+) -> Result<(), OutOfMemory> {
+    // How far each fixed unknown moves with the others, and −1 for a free one.
+    let mut play = memory::filled(a.cols(), -1.0_f64)?;
+    for &(i, diagonal) in rows.iter() {
+        let others: f64 = a.off_diagonal(i as usize).map(|(_, value)| value.abs().to_f64()).sum();
+        play[i as usize] = others / diagonal.abs().to_f64();
+    }
+    let mut matters = memory::filled(a.cols(), false)?;
+    for j in (0..a.rows()).filter(|&j| play[j] < 0.0) {
+        let (mut change, mut rest) = (0.0, 0.0);
+        for (i, value) in a.row(j).entries().map(|(i, value)| (i, value.abs().to_f64())) {
+            if play[i] < 0.0 { rest += value } else { change += value * play[i] }
+        }
+        let diagonal = a.diagonal()[j].abs().to_f64();
+        if change > (SLIGHT_CHANGE[0] * diagonal).max(SLIGHT_CHANGE[1] * rest) {
+            a.row(j).indices().for_each(|i| matters[i] |= play[i] > 0.0);
+        }
+    }
+    rows.retain(|&(i, _)| !matters[i as usize]);
+    Ok(())
+}
+
 impl<T: Real> FixedRows<T> {
     /// Those of `a`, if any rank has one.
     pub fn find(a: &Square<'_, T>, ranks: &dyn Ranks) -> Result<Option<Self>, Error> {
         let first = a.row_parts().find_first(|i| is_fixed(a, i).then_some(i));
         let fixed = (first.unwrap_or(a.rows())..a.rows()).filter(|&i| is_fixed(a, i));
-        let rows = memory::collect(fixed.map(|i| (i as u32, a.diagonal()[i])))?;
+        let mut rows = memory::collect(fixed.map(|i| (i as u32, a.diagonal()[i])))?;
+        let are_coupled = |rows: &[(u32, T)]| rows.iter().any(|row| a.row_len(row.0 as usize) > 0);
+        if are_coupled(&rows) {
+            release_those_that_matter(a, &mut rows)?;
+        }
+        let are_coupled = are_coupled(&rows);
         ranks.agree()?;
         let count = ranks.total(rows.len() as f64) as usize;
-        Ok((count > 0).then_some(Self { rows, count }))
+        Ok((count > 0).then_some(Self { rows, count, are_coupled }))
     }
 
     /// `a` with these rows and their columns cleared, but for a diagonal entry like the others.
     pub fn cleared_from(&self, a: &Square<'_, T>) -> Result<Square<'static, T>, OutOfMemory> {
         let (n, fixed) = (a.rows(), self.mask(a.rows())?);
-        let typical = (0..n).find(|&i| !fixed[i]).map_or(T::ONE, |i| a.diagonal()[i]);
+        let typical = (0..n)
+            .find(|&i| !fixed[i] && a.diagonal()[i] != T::ZERO)
+            .map_or(T::ONE, |i| a.diagonal()[i]);
         Square::new(Csr::from_rows((n, n), a.entry_count(), |i, out| {
             out.reserve(a.row(i).len())?;
             if fixed[i] {

@@ -1,29 +1,38 @@
 //! The null space of a singular matrix: given and checked, or constant on components and found.
 
+use std::sync::OnceLock;
+
+use super::basis::{Basis, orthonormalise};
 use crate::kernels::{OutOfMemory, Real, Square, memory, vector};
-use crate::solver::ranks::{Ranks, Serial};
+use crate::solver::ranks::Serial;
 use crate::solver::report::{Error, Status};
 
 /// A row sums to zero within this many roundings of its entries, and a component within the second.
 const ROW_ROUNDINGS: f64 = 32.0;
 const COMPONENT_ROUNDINGS: f64 = 4.0;
 
+/// A row annihilates a vector within this many roundings of its terms, which allows for a vector
+/// that was computed. One that an iteration found for Aᵀ gets the second.
+const VECTOR_ROUNDINGS: f64 = 256.0;
+const ITERATED_ROUNDINGS: f64 = 8192.0;
+
 pub(crate) struct NullSpace<T> {
-    basis: Basis<T>,
+    /// The vectors v with Av = 0.
+    pub right: Basis<T>,
     /// The caller declared it, and so expects b to be projected.
     pub declared: bool,
-    /// It is the null space of Aᵀ too, so the range of A is orthogonal to it.
-    pub two_sided: bool,
-}
-
-enum Basis<T> {
-    /// This rank's rows of `count` orthonormal vectors, one after another.
-    Vectors { count: usize, values: Vec<T> },
-    /// The rows of each component, one component after another.
-    Components { rows: Vec<u32>, ends: Vec<usize> },
+    /// Whether Aᵀv = 0 too. If not, the null space of Aᵀ once it has been looked for.
+    two_sided: bool,
+    left: OnceLock<Option<Basis<T>>>,
+    /// That of the caller's Aᵀ, if the rows have been scaled.
+    unscaled_left: Option<Basis<T>>,
 }
 
 impl<T: Real> NullSpace<T> {
+    fn new(right: Basis<T>, declared: bool, two_sided: bool) -> Self {
+        Self { right, declared, two_sided, left: OnceLock::new(), unscaled_left: None }
+    }
+
     /// The span of the caller's `vectors`, each of which `a` must annihilate. `free` is `a` without
     /// its fixed rows, and `symmetric` describes that.
     pub fn given(
@@ -32,33 +41,22 @@ impl<T: Real> NullSpace<T> {
         vectors: &[T],
         symmetric: bool,
     ) -> Result<Self, Error> {
-        let order = a.rows();
+        let count = vectors.len() / a.rows();
         let bad = |k: usize, cause: &str| {
-            let count = vectors.len() / order;
             Status::BadArgument.because(format_args!("null vector {} of {count} {cause}", k + 1))
         };
         let mut values = memory::copied(vectors)?;
+        if let (_, Some(k)) = orthonormalise(&Serial, count, &mut values) {
+            return Err(bad(k, "is zero or depends on those before it"));
+        }
         let mut two_sided = true;
-        for (k, given) in vectors.chunks_exact(order).enumerate() {
-            let (earlier, rest) = values.split_at_mut(k * order);
-            let v = &mut rest[..order];
-            // Twice is enough for orthogonality (Kahan and Parlett).
-            (0..2).for_each(|_| remove_vectors(&Serial, (k, earlier), v));
-            let norm = vector::norm(v);
-            if norm <= 100.0 * T::EPSILON.to_f64() * vector::norm(given) {
-                return Err(bad(k, "is zero or depends on those before it"));
-            }
-            v.iter_mut().for_each(|v| *v = T::from_f64(v.to_f64() / norm));
-            if !annihilates(a, false, given)? {
+        for (k, given) in vectors.chunks_exact(a.rows()).enumerate() {
+            if !annihilates(a, false, given, VECTOR_ROUNDINGS)? {
                 return Err(bad(k, "is not in the null space: its product with A is not zero"));
             }
-            two_sided &= symmetric || annihilates(free, true, given)?;
+            two_sided &= symmetric || annihilates(free, true, given, VECTOR_ROUNDINGS)?;
         }
-        Ok(Self {
-            basis: Basis::Vectors { count: vectors.len() / order, values },
-            declared: true,
-            two_sided,
-        })
+        Ok(Self::new(Basis::Vectors { count, values }, true, two_sided))
     }
 
     /// One constant vector for each connected component whose rows all sum to zero. The pattern of
@@ -71,83 +69,113 @@ impl<T: Real> NullSpace<T> {
         let mut values = memory::zeroed(a.rows())?;
         let entry = T::from_f64((rows.len() as f64).sqrt().recip());
         rows.iter().for_each(|&i| values[i as usize] = entry);
-        let two_sided = symmetric || annihilates(a, true, &values)?;
+        let two_sided = symmetric || annihilates(a, true, &values, VECTOR_ROUNDINGS)?;
         let basis = match ends.len() {
             1 => Basis::Vectors { count: 1, values },
-            _ => Basis::Components { rows, ends },
+            _ => Basis::Disjoint {
+                entries: memory::collect(rows.iter().map(|&i| (i, T::ONE)))?,
+                ends,
+            },
         };
-        Ok(Some(Self { basis, declared: false, two_sided }))
+        Ok(Some(Self::new(basis, false, two_sided)))
     }
 
     /// This rank's `rows` of the constants, for a symmetric matrix of this `order`.
     #[cfg(feature = "mpi")]
     pub fn constants(rows: usize, order: usize, declared: bool) -> Result<Self, OutOfMemory> {
         let values = memory::filled(rows, T::from_f64((order as f64).sqrt().recip()))?;
-        Ok(Self { basis: Basis::Vectors { count: 1, values }, declared, two_sided: true })
+        Ok(Self::new(Basis::Vectors { count: 1, values }, declared, true))
     }
 
-    pub fn into_declared(self) -> Self {
-        Self { declared: true, ..self }
+    /// Whether `a` annihilates what `detect` has found.
+    pub(super) fn is_of(&self, a: &Square<'_, T>) -> Result<bool, OutOfMemory> {
+        // Each component gets a value of its own, so that two cannot cancel.
+        let mut v = self.right.merged(a.rows())?;
+        if let Basis::Disjoint { entries, ends } = &self.right {
+            for (place, &(i, _)) in entries.iter().enumerate() {
+                let component = ends.partition_point(|&end| end <= place);
+                v[i as usize] = T::from_f64(2.0 + (component as f64).sin());
+            }
+        }
+        annihilates(a, false, &v, VECTOR_ROUNDINGS)
+    }
+
+    /// The matrix is the caller's with its rows multiplied by `scales`, and is symmetric.
+    pub(super) fn note_row_scales(&mut self, scales: &[T]) -> Result<(), Error> {
+        self.unscaled_left = Some(self.right.scaled(&Serial, scales.len(), |i| scales[i])?);
+        Ok(())
+    }
+
+    /// The null space of Aᵀ, to which the range of A is orthogonal, if it is known.
+    pub fn left(&self) -> Option<&Basis<T>> {
+        if self.two_sided { Some(&self.right) } else { self.left.get()?.as_ref() }
+    }
+
+    /// The same for the matrix as the caller gave it.
+    pub fn callers_left(&self) -> Option<&Basis<T>> {
+        self.unscaled_left.as_ref().or(self.left())
+    }
+
+    pub fn has_looked_left(&self) -> bool {
+        self.two_sided || self.left.get().is_some()
+    }
+
+    /// Finds the null vectors of Aᵀ as v + d, where Av = 0 and Aᵀd = −Aᵀv, and keeps them if they
+    /// pass the check. `solve` solves with Aᵀ, for several right-hand sides.
+    pub fn look_left(
+        &self,
+        transposed: &Square<'_, T>,
+        solve: impl FnOnce(&[T], &mut [T]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let n = transposed.rows();
+        let mut vectors = self.right.merged(n)?;
+        let (mut b, mut d) = (memory::zeroed(vectors.len())?, memory::zeroed(vectors.len())?);
+        for (v, b) in vectors.chunks_exact(n).zip(b.chunks_exact_mut(n)) {
+            transposed.view().multiply_with(v, b, |_, _, product| -product);
+        }
+        solve(&b, &mut d)?;
+        vector::add_scaled(&mut vectors, T::ONE, &d);
+        let mut are_null = vector::first_non_finite(&vectors).is_none();
+        for w in vectors.chunks_exact(n) {
+            are_null &= annihilates(transposed, false, w, ITERATED_ROUNDINGS)?;
+        }
+        let basis = self.right.with_values(&Serial, vectors)?;
+        are_null &= basis.dimension() == self.dimension();
+        self.left.get_or_init(|| are_null.then_some(basis));
+        Ok(())
     }
 
     pub fn dimension(&self) -> usize {
-        match &self.basis {
-            Basis::Vectors { count, .. } => *count,
-            Basis::Components { ends, .. } => ends.len(),
-        }
+        self.right.dimension()
     }
 
     pub fn bytes(&self) -> usize {
-        match &self.basis {
-            Basis::Vectors { values, .. } => size_of_val(&**values),
-            Basis::Components { rows, ends } => size_of_val(&**rows) + size_of_val(&**ends),
-        }
-    }
-
-    /// As `remove_from`, for an `x` that may lie mostly in the null space. A second pass removes
-    /// the rounding of the first.
-    pub fn remove_fully_from(&self, ranks: &dyn Ranks, x: &mut [T]) {
-        (0..2).for_each(|_| self.remove_from(ranks, x));
-    }
-
-    /// Makes `x` orthogonal to the null space.
-    pub fn remove_from(&self, ranks: &dyn Ranks, x: &mut [T]) {
-        match &self.basis {
-            Basis::Vectors { count, values } => remove_vectors(ranks, (*count, values), x),
-            Basis::Components { rows, ends } => {
-                let mut start = 0;
-                for &end in ends {
-                    let members = rows[start..end].iter().map(|&i| i as usize);
-                    let sum: f64 = members.clone().map(|i| x[i].to_f64()).sum();
-                    let mean = T::from_f64(sum / (end - start) as f64);
-                    members.for_each(|i| x[i] -= mean);
-                    start = end;
-                }
-            }
-        }
+        let others = self.left.get().into_iter().flatten().chain(&self.unscaled_left);
+        self.right.bytes() + others.map(Basis::bytes).sum::<usize>()
     }
 }
 
-fn remove_vectors<T: Real>(ranks: &dyn Ranks, (count, orthonormal): (usize, &[T]), x: &mut [T]) {
-    for k in 0..count {
-        let v = &orthonormal[k * x.len()..][..x.len()];
-        vector::add_scaled(x, T::from_f64(-ranks.total(vector::dot(v, x))), v);
-    }
-}
-
-/// Whether Av, or Aᵀv, cancels to half the digits.
-fn annihilates<T: Real>(a: &Square<'_, T>, transposed: bool, v: &[T]) -> Result<bool, OutOfMemory> {
+/// Whether each row of Av, or of Aᵀv, cancels to within so many `roundings` of its own terms.
+fn annihilates<T: Real>(
+    a: &Square<'_, T>,
+    transposed: bool,
+    v: &[T],
+    roundings: f64,
+) -> Result<bool, OutOfMemory> {
+    /// Where a computed vector should be zero, it holds noise from its largest entries.
+    const NOISE: f64 = 1.0 / 32.0;
     let (mut sums, mut sizes) = (memory::zeroed::<f64>(v.len())?, memory::zeroed::<f64>(v.len())?);
     let largest = vector::max_abs(v);
     for i in 0..a.rows() {
-        for (j, value) in a.off_diagonal(i).chain([(i, a.diagonal()[i])]) {
+        for (j, value) in a.row(i).entries() {
             let (i, j) = if transposed { (j, i) } else { (i, j) };
-            let term = value.to_f64() * (v[j].to_f64() / largest);
-            sums[i] += term;
-            sizes[i] += term.abs();
+            let (value, entry) = (value.to_f64(), v[j].to_f64() / largest);
+            sums[i] += value * entry;
+            sizes[i] += value.abs() * entry.abs().max(NOISE);
         }
     }
-    Ok(vector::norm(&sums) <= T::EPSILON.to_f64().sqrt() * vector::norm(&sizes))
+    let tolerance = roundings * T::EPSILON.to_f64();
+    Ok(sums.iter().zip(sizes).all(|(sum, size)| sum.abs() <= tolerance * size))
 }
 
 /// The sum of row `i` and of its magnitudes off the diagonal, if the first is zero up to rounding.

@@ -40,6 +40,12 @@ pub struct Report {
     pub residual: f64,
     /// The residual over ‖b‖₂, or the residual itself if b is zero.
     pub relative_residual: f64,
+    /// The greatest |rᵢ| / (‖aᵢ‖₁‖x‖∞ + |bᵢ|), where r = b − Ax and aᵢ is row i. x solves a system
+    /// whose rows are each within this fraction of those given.
+    pub backward_error: f64,
+    /// An estimate of ‖x − x*‖₂ / ‖x‖₂, where x* is the solution. It is no bound, and is as good as
+    /// the preconditioner: see the manual.
+    pub estimated_error: f64,
     /// The relative tolerance that was asked for.
     pub tolerance: f64,
     /// The Krylov method's estimate of the relative residual after 0, 1, 2, … iterations.
@@ -113,6 +119,11 @@ impl fmt::Display for Report {
             }
         }
         writeln!(f, "solve           {:.3} s", self.seconds)?;
+        let Self { backward_error, estimated_error, .. } = self;
+        writeln!(
+            f,
+            "error           about {estimated_error:.0e} in x, backward {backward_error:.0e}"
+        )?;
         write!(f, "result          {}", self.verdict())
     }
 }
