@@ -2,7 +2,7 @@
 //! multigrid cycles" (2008).
 
 use super::workspace::{Stack, room};
-use super::{CoarseSolver, Cycle, CycleError, Hierarchy, Shape, Smoother, Smoothing};
+use super::{Cycle, CycleError, Hierarchy, Shape, Smoother, Smoothing};
 use crate::kernels::{Action, Direction, Real, vector};
 
 /// The K-cycle takes no second step when the first has cut the residual to this fraction.
@@ -13,12 +13,28 @@ pub(super) struct Walk<'a, T> {
     hierarchy: &'a Hierarchy<T>,
     cycle: &'a Cycle,
     bottom: usize,
+    /// What stands in for the cycle's own coarse solver.
+    solve_coarsest: Option<&'a CoarsestSolve<'a, T>>,
 }
+
+/// Given b, it writes x.
+type CoarsestSolve<'a, T> = dyn Fn(&[T], &mut [T]) + 'a;
 
 impl<T: Real> Hierarchy<T> {
     /// x ≈ A⁻¹b. It allocates only the first time, and several threads may call it at once.
     pub fn apply(&self, cycle: &Cycle, b: &[T], x: &mut [T]) -> Result<(), CycleError> {
         self.walk(cycle, 0, |walk, stack| walk.run(b, x, stack))
+    }
+
+    /// As `apply`, with another solver on the coarsest level.
+    pub(super) fn apply_over(
+        &self,
+        cycle: &Cycle,
+        solve_coarsest: &CoarsestSolve<'_, T>,
+        b: &[T],
+        x: &mut [T],
+    ) -> Result<(), CycleError> {
+        self.walk_over(cycle, Some(solve_coarsest), 0, |walk, stack| walk.run(b, x, stack))
     }
 
     /// Prepares a cycle, and calls `work` with `spare` more fine vectors than the cycle needs.
@@ -29,10 +45,18 @@ impl<T: Real> Hierarchy<T> {
         work: impl FnOnce(&Walk<'_, T>, Stack<'_, T>),
     ) -> Result<(), CycleError> {
         self.factorize(cycle)?;
-        let walk = Walk { hierarchy: self, cycle, bottom: self.bottom(cycle) };
-        let is_direct =
-            matches!(cycle.coarse_solver, CoarseSolver::SparseLu | CoarseSolver::DenseLu);
-        let wide = if is_direct { 2 * walk.rows(walk.bottom) } else { 0 };
+        self.walk_over(cycle, None, spare, work)
+    }
+
+    fn walk_over(
+        &self,
+        cycle: &Cycle,
+        solve_coarsest: Option<&CoarsestSolve<'_, T>>,
+        spare: usize,
+        work: impl FnOnce(&Walk<'_, T>, Stack<'_, T>),
+    ) -> Result<(), CycleError> {
+        let walk = Walk { hierarchy: self, cycle, bottom: self.bottom(cycle), solve_coarsest };
+        let wide = self.levels[walk.bottom].wide_len(cycle.coarse_solver);
         let for_ilu = usize::from(cycle.smooths_with(|smoother| smoother == Smoother::Ilu));
         let for_sweeps = 2 * usize::from(cycle.smooths_with(|s| self.sweeps_apart(s)));
         // A process that gathers a coarse level may have more of its rows than of the finest's.
@@ -64,7 +88,10 @@ impl<T: Real> Walk<'_, T> {
     fn cycle(&self, level: usize, visits: usize, b: &[T], x: &mut [T], mut stack: Stack<'_, T>) {
         let (here, scratch) = (&self.hierarchy.levels[level], stack.take(b.len()));
         if level == self.bottom {
-            return here.solve(self.cycle.coarse_solver, b, x, scratch, stack.wide);
+            return match self.solve_coarsest {
+                Some(solve) => solve(b, x),
+                None => here.solve(self.cycle.coarse_solver, b, x, scratch, stack.wide),
+            };
         }
         let Cycle { pre, post, .. } = *self.cycle;
         let (x, r) = if post.moves_x() { (scratch, x) } else { (x, scratch) };

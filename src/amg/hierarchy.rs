@@ -115,9 +115,8 @@ impl<T: Real> Hierarchy<T> {
         cycle.levels.min(self.transfers.len())
     }
 
-    /// Orders the coarsest matrix of `cycle` for its sparse LU, and returns an estimate of the
-    /// factors' bytes.
-    pub fn analyse(&self, cycle: &Cycle) -> Result<usize, CycleError> {
+    /// Orders the coarsest matrix of `cycle` for its sparse factorization.
+    pub fn analyse(&self, cycle: &Cycle) -> Result<(), CycleError> {
         Ok(self.levels[self.bottom(cycle)].analyse()?)
     }
 

@@ -18,14 +18,16 @@ mod storage;
 mod team;
 #[cfg(test)]
 mod tests;
+mod to_rounding;
 mod update;
 mod workspace;
 
 pub(crate) use hierarchy::Hierarchy;
 pub(crate) use multigrid::{Extras, Multigrid};
 pub(crate) use outcome::{CycleError, Ending, SetupError, Size};
-pub(crate) use recommend::{recommend, recommend_classical};
+pub(crate) use recommend::{recommend, recommend_classical, recommend_for_advection};
 pub(crate) use settings::*;
+pub(crate) use to_rounding::ToRounding;
 
 /// What a set-up over several processes builds its hierarchy from.
 #[cfg(feature = "mpi")]

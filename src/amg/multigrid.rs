@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::storage::Storage;
 use super::{Cycle, CycleError, Hierarchy, Setup, SetupError, Size, setup, update};
 use crate::kernels::threads::Parts;
-use crate::kernels::{Csr, Operator, OutOfMemory, Real, Square, vector};
+use crate::kernels::{Csr, Operator, OutOfMemory, Real, Square, power_of_two_below, vector};
 
 /// A diagonal whose entries differ by more than this is not stored in single precision.
 const WIDEST_SINGLE_RANGE: f64 = 1e20;
@@ -112,7 +112,7 @@ impl<T: Real> Multigrid<T> {
             Stored::Single(hierarchy, scale) => {
                 hierarchy.walk(&self.cycle, CONVERTED_VECTORS, |walk, mut stack| {
                     let (single_b, single_x) = (stack.take(b.len()), stack.take(b.len()));
-                    let size = power_of_two_near(hierarchy.max_abs(b));
+                    let size = power_of_two_below(hierarchy.max_abs(b));
                     let shrink = 1.0 / size;
                     vector::update(single_b, b, |_, b| (shrink * b.to_f64()) as f32);
                     walk.run(single_b, single_x, stack);
@@ -183,11 +183,5 @@ pub(crate) fn diagonal_range<T: Real>(a: &Square<'_, T>) -> (f64, f64) {
 
 pub(crate) fn scale_for_range((least, greatest): (f64, f64)) -> Option<f64> {
     let fits = greatest <= WIDEST_SINGLE_RANGE * least;
-    fits.then(|| 1.0 / power_of_two_near(least.sqrt() * greatest.sqrt()))
-}
-
-/// The greatest power of two up to `size` whose reciprocal is a normal number too.
-fn power_of_two_near(size: f64) -> f64 {
-    const EXPONENT: u64 = 0x7ff << 52;
-    f64::from_bits(size.clamp(f64::MIN_POSITIVE, 1.0 / f64::MIN_POSITIVE).to_bits() & EXPONENT)
+    fits.then(|| 1.0 / power_of_two_below(least.sqrt() * greatest.sqrt()))
 }

@@ -32,3 +32,15 @@ pub(crate) fn recommend_classical() -> (Setup, Cycle) {
         Cycle { shape: Shape::V, ..cycle },
     )
 }
+
+/// The method for strong advection, after Y. Notay, "Aggregation-based algebraic multigrid for
+/// convection-diffusion equations" (2012). A smoothed prolongation would make the coarse matrices
+/// unstable, and sweeps both ways follow the flow in one of them.
+pub(crate) fn recommend_for_advection() -> (Setup, Cycle) {
+    let (mut setup, cycle) = recommend(1);
+    if let Coarsening::Aggregation(aggregation) = &mut setup.coarsening {
+        aggregation.smoothed = false;
+    }
+    let smoothing = Smoothing { smoother: Smoother::GaussSeidel, sweeps: 1 };
+    (setup, Cycle { shape: Shape::K, first_revisited: 1, pre: smoothing, post: smoothing, ..cycle })
+}

@@ -1,19 +1,20 @@
-//! Dense LU with partial pivoting.
+//! faer's dense LU with partial pivoting, where a caller asks for LAPACK's behaviour.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::lu::partial_pivoting::factor;
+use faer::{MatMut, Par};
 
 use super::{Error, check_limit};
-use crate::kernels::simd::vectorised;
-use crate::kernels::{Csr, memory};
-
-/// Columns eliminated together, so that their pivot rows stay in cache while the rest is updated.
-const PANEL: usize = 32;
+use crate::kernels::dense::room_for_faer;
+use crate::kernels::{Csr, OutOfMemory, Real, memory};
 
 /// PA = LU.
 #[derive(Debug)]
 pub(crate) struct DenseLu {
-    /// By rows: L below the diagonal, U on and above it.
+    /// By columns: L below the diagonal, U on and above it.
     factors: Vec<f64>,
-    /// Step k exchanged row k with this one.
-    swaps: Vec<usize>,
+    /// The row of A in each row of PA.
+    rows: Vec<usize>,
 }
 
 impl DenseLu {
@@ -22,75 +23,44 @@ impl DenseLu {
         let n = a.rows();
         let entries = n.saturating_mul(n);
         check_limit(entries.saturating_mul(size_of::<f64>()), limit)?;
-        let mut lu = Self { factors: memory::zeroed(entries)?, swaps: memory::zeroed(n)? };
+        let mut factors = memory::zeroed(entries)?;
         for i in 0..n {
-            a.row(i).entries().for_each(|(j, value)| lu.factors[i * n + j] = value);
+            a.row(i).entries().for_each(|(j, value)| factors[j * n + i] = value);
         }
-        for start in (0..n).step_by(PANEL) {
-            let end = n.min(start + PANEL);
-            (start..end).try_for_each(|k| lu.eliminate_in_panel(k, end))?;
-            lu.update_right_of_panel(start, end);
+        let (mut rows, mut inverse) = (memory::zeroed(n)?, memory::zeroed(n)?);
+        let request = factor::lu_in_place_scratch::<usize, f64>(n, n, Par::Seq, Default::default());
+        let failure = OutOfMemory { bytes: request.size_bytes() };
+        let mut scratch = MemBuffer::try_new(request).map_err(|_| failure)?;
+        room_for_faer()?;
+        let (matrix, stack) =
+            (MatMut::from_column_major_slice_mut(&mut factors, n, n), MemStack::new(&mut scratch));
+        factor::lu_in_place(matrix, &mut rows, &mut inverse, Par::Seq, stack, Default::default());
+        match (0..n).find(|&k| factors[k * n + k] == 0.0) {
+            Some(place) => Err(Error::ZeroPivot { place }),
+            None => Ok(Self { factors, rows }),
         }
-        Ok(lu)
-    }
-
-    fn eliminate_in_panel(&mut self, k: usize, end: usize) -> Result<(), Error> {
-        let n = self.rank();
-        let size = |i: usize| self.factors[i * n + k].abs();
-        let best = (k..n).fold(k, |best, i| if size(i) > size(best) { i } else { best });
-        if size(best) == 0.0 {
-            return Err(Error::ZeroPivot { place: k });
-        }
-        self.swaps[k] = best;
-        (0..n).for_each(|j| self.factors.swap(k * n + j, best * n + j));
-        let (above, below) = self.factors.split_at_mut((k + 1) * n);
-        let pivot_row = &above[k * n..];
-        for row in below.chunks_exact_mut(n) {
-            let multiplier = row[k] / pivot_row[k];
-            row[k] = multiplier;
-            subtract_multiple(&mut row[k + 1..end], multiplier, &pivot_row[k + 1..end]);
-        }
-        Ok(())
-    }
-
-    fn update_right_of_panel(&mut self, start: usize, end: usize) {
-        let n = self.rank();
-        for i in start + 1..n {
-            let (above, below) = self.factors.split_at_mut(i * n);
-            let (multipliers, row) = below[..n].split_at_mut(end);
-            vectorised!((start..end.min(i)).filter(|&k| multipliers[k] != 0.0).for_each(|k| {
-                subtract_multiple(row, multipliers[k], &above[k * n + end..(k + 1) * n]);
-            }));
-        }
-    }
-
-    /// The order of the matrix, since a singular one is refused.
-    pub fn rank(&self) -> usize {
-        self.swaps.len()
     }
 
     /// The memory held.
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.factors) + size_of_val(&*self.swaps)
+        size_of_val(&*self.factors) + size_of_val(&*self.rows)
     }
 
-    /// x = A⁻¹x.
-    pub fn solve(&self, x: &mut [f64]) {
-        let n = self.rank();
-        assert_eq!(x.len(), n);
-        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-        let row = |i: usize| &self.factors[i * n..(i + 1) * n];
-        self.swaps.iter().enumerate().for_each(|(k, &other)| x.swap(k, other));
-        for i in 0..n {
-            x[i] -= dot(&row(i)[..i], x);
+    /// x = A⁻¹b, with as much `scratch` as `x`. faer's solves could need its buffer on any thread.
+    pub fn solve<T: Real>(&self, b: &[T], x: &mut [T], scratch: &mut [f64]) {
+        let (n, y) = (self.rows.len(), &mut scratch[..b.len()]);
+        y.iter_mut().zip(&self.rows).for_each(|(y, &i)| *y = b[i].to_f64());
+        let subtract = |y: &mut [f64], column: &[f64], solved: f64| {
+            y.iter_mut().zip(column).for_each(|(y, entry)| *y -= entry * solved);
+        };
+        for (k, column) in self.factors.chunks_exact(n).enumerate() {
+            let solved = y[k];
+            subtract(&mut y[k + 1..], &column[k + 1..], solved);
         }
-        for i in (0..n).rev() {
-            x[i] = (x[i] - dot(&row(i)[i + 1..], &x[i + 1..])) / row(i)[i];
+        for (k, column) in self.factors.chunks_exact(n).enumerate().rev() {
+            let solved = y[k] / column[k];
+            x[k] = T::from_f64(solved);
+            subtract(&mut y[..k], column, solved);
         }
     }
-}
-
-#[inline(always)]
-fn subtract_multiple(row: &mut [f64], multiplier: f64, pivot_row: &[f64]) {
-    row.iter_mut().zip(pivot_row).for_each(|(entry, above)| *entry -= multiplier * above);
 }

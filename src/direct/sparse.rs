@@ -1,146 +1,199 @@
-//! Sparse LU that copes with singular matrices: its two stages and its solves.
-//!
-//! The ordering is faer's. The elimination is not, because faer's cannot drop a dependent row or
-//! stop at a memory limit, and aborts the process when some of its allocations fail.
+//! The sparse factorization: its analysis, its factors and their solves.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::sparse::SymbolicSparseColMatRef;
-use faer::sparse::linalg::amd;
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
 
-use super::elimination::{Problem, eliminate};
-use super::factors::{ENTRY_BYTES, Factors};
+use super::analysis::{Analysis, Cost};
+use super::entries::Scaled;
+use super::multifrontal::Elimination;
+use super::noise::ROUNDINGS;
+use super::ordering::{Ordering, inverted};
+use super::scaling::Scaling;
+use super::solve::Solves;
 use super::{Error, check_limit};
-use crate::kernels::{Csr, OutOfMemory, memory};
+use crate::kernels::dense::Factored;
+use crate::kernels::{OutOfMemory, Pattern, Real, View, memory, transpose_view};
+use crate::sparse::scramble;
 
-/// Up to this order, finding a good ordering costs more than it saves.
-const NOT_WORTH_ORDERING: usize = 24;
-
-/// A row that depends on earlier ones is left out, and an unknown with no pivot is set to zero. So
-/// a solve applies a generalised inverse, which is symmetric if the matrix is.
-#[derive(Debug)]
-pub(crate) struct SparseLu {
-    order: Vec<usize>,
-    estimated_entries: usize,
-    factors: Option<Factors>,
+/// A square matrix to be factored.
+#[derive(Clone, Copy)]
+pub(crate) struct Problem<'a, T> {
+    pub a: View<'a, T>,
+    /// Up to rounding. The factors are then LDLᵀ, and otherwise LU.
+    pub symmetric: bool,
+    /// The rounding noise that each row gathered while it was formed, or nothing for a matrix that
+    /// was given. A pivot that is no larger than its share of this counts as zero.
+    pub noise: &'a [f64],
 }
 
-impl SparseLu {
-    /// Orders the rows of a square matrix by approximate minimum degree on the pattern of A + Aᵀ.
-    pub fn analyse(a: &Csr<f64>) -> Result<Self, Error> {
-        let n = a.rows();
-        assert_eq!(a.cols(), n);
-        let mut order = memory::collect(0..n)?;
-        let estimated_entries =
-            if n <= NOT_WORTH_ORDERING { a.entry_count() } else { minimum_degree(a, &mut order)? };
-        Ok(Self { order, estimated_entries, factors: None })
-    }
+/// All that is settled before any arithmetic.
+#[derive(Debug)]
+pub(crate) struct Analysed {
+    scaling: Scaling,
+    structure: Structure,
+}
 
-    /// The memory that the factors will need if the pivots stay on the diagonal.
-    pub fn estimated_bytes(&self) -> usize {
-        self.estimated_entries.saturating_mul(ENTRY_BYTES)
-    }
+/// What serves again when only the values change.
+#[derive(Clone, Debug)]
+pub(crate) struct Structure {
+    analysis: Arc<Analysis>,
+    /// A hash of the pattern, of the order of its rows and of its symmetry.
+    fingerprint: u64,
+}
 
-    /// Factors a matrix of the analysed order in at most `limit` bytes. Row i was formed from
-    /// entries of size `scales[i]` in arithmetic of precision `epsilon`, and a pivot that is
-    /// rounding noise on that scale counts as zero.
-    pub fn factorize(
-        &mut self,
-        a: &Csr<f64>,
-        scales: &[f64],
-        epsilon: f64,
-        limit: usize,
-    ) -> Result<(), Error> {
-        assert!(a.rows() == self.order.len() && scales.len() == a.rows());
-        self.factors = None;
-        check_limit(self.estimated_bytes(), limit)?;
-        let symmetric = looks_symmetric(a, scales, epsilon)?;
-        let expected_entries = self.estimated_entries;
-        let problem = Problem { a, scales, epsilon, symmetric, expected_entries, limit };
-        let mut factors = eliminate(&problem, &self.order)?;
-        if symmetric && !factors.is_principal()? {
-            // The independent rows of a symmetric matrix meet their own columns in a regular block.
-            let independent = memory::collect(factors.steps.iter().map(|step| step.row as usize))?;
-            drop(factors);
-            factors = eliminate(&problem, &independent)?;
+/// A row that depends on the others is left out, and an unknown with no pivot is set to zero. So a
+/// solve applies a generalised inverse, which is symmetric if the matrix is.
+#[derive(Debug)]
+pub(crate) struct Factors {
+    structure: Structure,
+    stored: Stored,
+}
+
+#[derive(Debug)]
+enum Stored {
+    Single(Solves<f32>),
+    Double(Solves<f64>),
+}
+
+macro_rules! with_solves {
+    ($factors:expr, |$solves:ident| $body:expr) => {
+        match &$factors.stored {
+            Stored::Single($solves) => $body,
+            Stored::Double($solves) => $body,
         }
-        self.factors = Some(factors);
-        Ok(())
+    };
+}
+
+impl<T: Real> Problem<'_, T> {
+    fn sides(&self) -> usize {
+        if self.symmetric { 1 } else { 2 }
     }
 
-    /// The number of pivots that are not noise.
-    pub fn rank(&self) -> usize {
-        self.factors.as_ref().map_or(0, |factors| factors.steps.len())
+    /// Scales and orders the matrix. An `earlier` structure is used if the pattern is the same.
+    pub fn analyse(&self, earlier: Option<&Structure>) -> Result<Analysed, OutOfMemory> {
+        let (a, n) = (self.a.pattern(), self.a.rows());
+        assert!(a.cols() == n && (self.noise.is_empty() || self.noise.len() == n));
+        let scaling = Scaling::new(self.a, self.symmetric, self.noise)?;
+        let hash = |places: std::ops::Range<usize>, ()| {
+            let entries = |k: usize| {
+                a.row(scaling.row_at(k)).indices().map(move |j| (k as u64) << 32 | j as u64)
+            };
+            places.flat_map(entries).fold(0_u64, |sum, entry| sum.wrapping_add(scramble(entry)))
+        };
+        let shape = (2 * n + self.sides()) as u64;
+        let fingerprint = a.row_parts().reduce((), shape, u64::wrapping_add, hash);
+        let analysis = match earlier.filter(|earlier| earlier.fingerprint == fingerprint) {
+            Some(earlier) => earlier.analysis.clone(),
+            None if scaling.matched_rows.is_empty() => Arc::new(Analysis::new(a, self.sides())?),
+            None => {
+                let matched = Pattern::from_rows((n, n), a.entry_count(), |k, out| {
+                    let row = a.row(scaling.row_at(k));
+                    out.reserve(row.len()).map(|()| out.extend(row.entries()))
+                })?;
+                Arc::new(Analysis::new(matched.view(), self.sides())?)
+            }
+        };
+        Ok(Analysed { scaling, structure: Structure { analysis, fingerprint } })
     }
 
-    /// The entries of L and U, with the pivots.
+    /// Factors in double precision, in at most `limit` bytes.
+    pub fn factorize(&self, analysed: &Analysed, limit: usize) -> Result<Factors, Error> {
+        let stored = Stored::Double(self.eliminate(analysed, limit)?);
+        Ok(Factors { structure: analysed.structure.clone(), stored })
+    }
+
+    /// Factors in single precision, for a Krylov method to refine. It is an error if that is too
+    /// little to tell a pivot from zero.
+    pub fn factorize_in_single(&self, analysed: &Analysed, limit: usize) -> Result<Factors, Error> {
+        let stored = Stored::Single(self.eliminate(analysed, limit)?);
+        Ok(Factors { structure: analysed.structure.clone(), stored })
+    }
+
+    fn eliminate<S: Factored>(
+        &self,
+        analysed: &Analysed,
+        limit: usize,
+    ) -> Result<Solves<S>, Error> {
+        let (scaling, analysis) = (&analysed.scaling, &*analysed.structure.analysis);
+        check_limit(analysis.cost.bytes::<S>(), limit)?;
+        let row_of_step =
+            |step: u32| scaling.row_at(analysis.unknowns[step as usize] as usize) as u32;
+        let columns = if self.symmetric {
+            None
+        } else {
+            let rows = memory::collect((0..self.a.rows() as u32).map(row_of_step))?;
+            Some((transpose_view(self.a)?, inverted(&rows)?))
+        };
+        let must_be_regular = size_of::<S>() < size_of::<f64>();
+        let noise = if must_be_regular {
+            // Pivots that are only inaccurate are the Krylov method's to mend.
+            S::EPSILON.to_f64() / ROUNDINGS
+        } else {
+            ROUNDINGS * if self.noise.is_empty() { T::EPSILON.to_f64() } else { f64::EPSILON / 2.0 }
+        };
+        let by_columns =
+            columns.as_ref().map(|(transposed, steps)| (transposed.view(), &steps[..]));
+        let entries =
+            &Scaled { analysis, scaling, by_rows: self.a, by_columns, noise: (self.noise, noise) };
+        let (sides, stored) = (self.sides(), AtomicUsize::new(0));
+        let parts = Elimination { analysis, entries, sides, noise, must_be_regular, limit, stored }
+            .run()?;
+        drop(columns);
+        let index = |side, step| {
+            if side == 0 { row_of_step(step) } else { analysis.unknowns[step as usize] }
+        };
+        Ok(Solves::new(parts, &[&scaling.rows[..], &scaling.columns][..sides], index)?)
+    }
+}
+
+#[cfg(test)]
+impl Structure {
+    pub fn is_shared_with(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.analysis, &other.analysis)
+    }
+}
+
+impl Analysed {
+    pub fn cost(&self) -> Cost {
+        self.structure.analysis.cost
+    }
+}
+
+impl Factors {
+    pub fn structure(&self) -> &Structure {
+        &self.structure
+    }
+
+    pub fn ordering(&self) -> Ordering {
+        self.structure.analysis.ordering
+    }
+
+    pub fn is_single(&self) -> bool {
+        matches!(self.stored, Stored::Single(_))
+    }
+
+    /// The pivots that were rounding noise.
+    pub fn nullity(&self) -> usize {
+        with_solves!(self, |solves| solves.nulls())
+    }
+
+    /// The entries of the triangles, with the pivots.
     pub fn entry_count(&self) -> usize {
-        let off_diagonal = |f: &Factors| f.lower.values.len() + f.upper.values.len();
-        self.rank() + self.factors.as_ref().map_or(0, off_diagonal)
+        with_solves!(self, |solves| solves.entry_count())
     }
 
     /// The memory held.
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.order) + self.factors.as_ref().map_or(0, Factors::bytes)
+        self.structure.analysis.bytes() + with_solves!(self, |solves| solves.bytes())
     }
 
-    /// x = A⁻¹x, with as much `scratch` as `x`.
-    pub fn solve(&self, x: &mut [f64], scratch: &mut [f64]) {
-        let Factors { steps, lower, upper } = self.factored(x);
-        for (k, step) in steps.iter().enumerate() {
-            scratch[k] = x[step.row as usize] - lower.row_times(k, scratch);
-        }
-        x.fill(0.0);
-        for (k, step) in steps.iter().enumerate().rev() {
-            x[step.column as usize] = (scratch[k] - upper.row_times(k, x)) / step.pivot;
-        }
+    /// The length of the scratch space that a solve needs.
+    pub fn scratch_len(&self) -> usize {
+        with_solves!(self, |solves| solves.scratch_len())
     }
 
-    /// x = A⁻ᵀx, with as much `scratch` as `x`.
-    pub fn solve_transposed(&self, x: &mut [f64], scratch: &mut [f64]) {
-        let Factors { steps, lower, upper } = self.factored(x);
-        for (k, step) in steps.iter().enumerate() {
-            scratch[k] = x[step.column as usize] / step.pivot;
-            upper.subtract_row(k, scratch[k], x);
-        }
-        x.fill(0.0);
-        for (k, step) in steps.iter().enumerate().rev() {
-            x[step.row as usize] = scratch[k];
-            lower.subtract_row(k, scratch[k], scratch);
-        }
+    /// x = A⁻¹b or x = A⁻ᵀb, in double-precision arithmetic.
+    pub fn solve<T: Real>(&self, transposed: bool, b: &[T], x: &mut [T], scratch: &mut [f64]) {
+        with_solves!(self, |solves| solves.solve(transposed, b, x, scratch));
     }
-
-    fn factored(&self, x: &[f64]) -> &Factors {
-        assert_eq!(x.len(), self.order.len());
-        self.factors.as_ref().expect("a solve comes after a factorization")
-    }
-}
-
-/// Writes the ordering, and returns the number of entries that it leads to in L and U.
-pub(crate) fn minimum_degree<T: Copy>(
-    a: &Csr<T>,
-    order: &mut [usize],
-) -> Result<usize, OutOfMemory> {
-    let n = a.rows();
-    let columns = memory::collect(a.columns().iter().map(|&j| j as usize))?;
-    let pattern = SymbolicSparseColMatRef::new_unsorted_checked(n, n, a.offsets(), None, &columns);
-    let request = amd::order_maybe_unsorted_scratch::<usize>(n, columns.len());
-    let failure = OutOfMemory { bytes: request.size_bytes() };
-    let mut scratch = MemBuffer::try_new(request).map_err(|_| failure)?;
-    let (inverse, stack) = (&mut memory::zeroed(n)?, MemStack::new(&mut scratch));
-    let count = amd::order_maybe_unsorted(order, inverse, pattern, amd::Control::default(), stack);
-    Ok((2.0 * count.map_err(|_| failure)?.n_div) as usize)
-}
-
-/// Compares Av with Aᵀv for one irregular v, which needs neither a transpose nor sorted rows.
-fn looks_symmetric(a: &Csr<f64>, scales: &[f64], epsilon: f64) -> Result<bool, OutOfMemory> {
-    const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
-    let v = |i: usize| 1.0 + (i as f64 * GOLDEN_RATIO).fract();
-    let mut sums = memory::collect(scales.iter().map(|&scale| (0.0, scale)))?;
-    for i in 0..a.rows() {
-        for (j, value) in a.row(i).entries().filter(|&(j, _)| j != i) {
-            sums[i] = (sums[i].0 + value * v(j), sums[i].1 + value.abs());
-            sums[j] = (sums[j].0 - value * v(i), sums[j].1 + value.abs());
-        }
-    }
-    Ok(sums.iter().all(|(difference, size)| difference.abs() <= 64.0 * epsilon * size))
 }

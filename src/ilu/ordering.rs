@@ -6,9 +6,7 @@ use crate::sparse::transpose;
 
 /// The approximate minimum degree order of A + Aᵀ.
 pub(super) fn minimum_degree(a: &Pattern) -> Result<Vec<u32>, OutOfMemory> {
-    let mut order = memory::zeroed(a.rows())?;
-    direct::minimum_degree(a, &mut order)?;
-    memory::collect(order.iter().map(|&i| i as u32))
+    direct::minimum_degree(a.view(), false)
 }
 
 /// The reverse Cuthill-McKee order of A + Aᵀ. Dense rows and columns would join everything to

@@ -46,6 +46,16 @@ fn leaving_headroom<R>(allocate: impl FnOnce() -> Option<R>) -> Option<R> {
     }
 }
 
+/// Whether a block of this size could be had now, for code that would abort if it could not.
+pub(super) fn check_room(bytes: usize) -> Result<(), OutOfMemory> {
+    let layout = Layout::array::<u8>(bytes.max(1)).map_err(|_| OutOfMemory { bytes })?;
+    // SAFETY: the size is not zero, and the block is freed with its own layout.
+    let found = leaving_headroom(|| unsafe {
+        NonNull::new(black_box(System.alloc(layout))).map(|at| System.dealloc(at.as_ptr(), layout))
+    });
+    found.ok_or(OutOfMemory { bytes })
+}
+
 /// An empty vector with room for `capacity` elements.
 pub(crate) fn with_capacity<T>(capacity: usize) -> Result<Vec<T>, OutOfMemory> {
     let mut vector = Vec::new();

@@ -1,17 +1,20 @@
 //! Storage formats and the loops over them. SIMD, threads and unchecked indexing stop here.
 //!
 //! Every kernel gives the same bits at any thread count and on any instruction set: partitions and
-//! the order of sums depend on the problem alone, and no multiply is fused with an add.
+//! the order of sums depend on the problem alone, and no multiply is fused with an add. The one
+//! exception is described in `dense`.
 
 mod accumulator;
 mod bands;
 mod build;
 mod csr;
+pub(crate) mod dense;
 pub(crate) mod factors;
 pub(crate) mod float_mode;
 pub(crate) mod fused;
 pub(crate) mod memory;
 mod operator;
+pub(crate) mod pool;
 mod real;
 mod row_writer;
 pub(crate) mod simd;
@@ -30,6 +33,7 @@ pub(crate) use csr::{Csr, MAX_DIMENSION, Pattern, Row, View};
 pub(crate) use memory::OutOfMemory;
 pub(crate) use operator::{Action, Operator};
 pub use real::Real;
+pub(crate) use real::power_of_two_below;
 pub(crate) use row_writer::RowWriter;
 pub(crate) use sliced::{Sliced, Widened};
 pub(crate) use split::Split;

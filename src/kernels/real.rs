@@ -101,3 +101,9 @@ macro_rules! implement_real {
 
 implement_real!(f32);
 implement_real!(f64);
+
+/// The greatest power of two up to `size` whose reciprocal is a normal number too.
+pub(crate) fn power_of_two_below(size: f64) -> f64 {
+    const EXPONENT: u64 = 0x7ff << 52;
+    f64::from_bits(size.clamp(f64::MIN_POSITIVE, 1.0 / f64::MIN_POSITIVE).to_bits() & EXPONENT)
+}

@@ -45,6 +45,27 @@ pub(crate) trait System<T> {
     fn max(&self, _values: &mut [f64]) {}
 }
 
+/// A system of one process that nobody watches.
+pub(crate) struct Operators<'a, T, E> {
+    pub multiply: &'a dyn Fn(&[T], &mut [T]),
+    pub precondition: &'a mut Fallible<'a, T, E>,
+}
+
+type Fallible<'a, T, E> = dyn FnMut(&[T], &mut [T]) -> Result<(), E> + 'a;
+
+impl<T, E: From<OutOfMemory>> System<T> for Operators<'_, T, E> {
+    type Error = E;
+
+    fn multiply(&mut self, z: &[T], y: &mut [T]) -> Result<(), E> {
+        (self.multiply)(z, y);
+        Ok(())
+    }
+
+    fn precondition(&mut self, z: &[T], y: &mut [T]) -> Result<(), E> {
+        (self.precondition)(z, y)
+    }
+}
+
 /// The vectors that solves have needed so far, kept for the next. Ranks that solve together must
 /// renew theirs together.
 #[derive(Debug, Default)]

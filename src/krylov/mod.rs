@@ -24,7 +24,7 @@ mod tape;
 mod tests;
 mod vectors;
 
-pub(crate) use driver::{System, Workspace, solve};
+pub(crate) use driver::{Operators, System, Workspace, solve};
 pub(crate) use machine::{Machine, Request};
 pub(crate) use run::Operator;
 pub(crate) use settings::{Breakdown, Method, Outcome, Settings, Side, Stop};

@@ -9,12 +9,12 @@ use super::diagnose::Facts;
 use super::input::{Family, Hints, KeptHints, Matrix, NullSpaceRule, Options};
 use super::iterate::{Built, Failures, Scratch, Session};
 use super::plan::{self, Recipe};
-use super::pool::Pool;
 use super::precondition;
 use super::prepare::{Prepared, System};
 use super::ranks::Serial;
 use super::report::{Error, IncompleteFactors, Method, Progress, Report, Status};
 use super::update::Lineage;
+use crate::kernels::pool::Pool;
 use crate::kernels::{Real, Square, threads};
 
 /// A matrix that is set up for solving.

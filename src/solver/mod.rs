@@ -9,7 +9,6 @@ mod inspect;
 pub(crate) mod iterate;
 mod linear;
 pub(crate) mod plan;
-mod pool;
 pub(crate) mod precondition;
 pub(crate) mod prepare;
 pub(crate) mod ranks;

@@ -10,4 +10,6 @@ pub(crate) use crate::kernels::{Csr, Square, transpose};
 pub(crate) use arrays::{Arrays, Indices, Layout};
 pub(crate) use assemble::{Assembled, AssemblyError, Policy, assemble};
 pub(crate) use product::{galerkin, product};
-pub(crate) use properties::{Properties, has_symmetric_pattern, is_exactly_symmetric, properties};
+pub(crate) use properties::{
+    Properties, has_symmetric_pattern, is_exactly_symmetric, looks_symmetric, properties, scramble,
+};

@@ -1,7 +1,7 @@
 //! What one pass over a matrix tells about the methods that suit it.
 
 use super::Square;
-use crate::kernels::{Real, View};
+use crate::kernels::{Csr, OutOfMemory, Real, View, memory};
 
 /// Differences up to this many roundings of a row's entries count as none.
 const ROUNDINGS: f64 = 32.0;
@@ -102,7 +102,7 @@ fn place_and_side(i: usize, j: usize) -> (u64, u64) {
 
 /// Both halves of a wide product, so that each bit of the input reaches all of the result.
 #[inline(always)]
-fn scramble(bits: u64) -> u64 {
+pub(crate) fn scramble(bits: u64) -> u64 {
     let product =
         u128::from(bits ^ 0x9e37_79b9_7f4a_7c15) * u128::from(bits ^ 0xbf58_476d_1ce4_e5b9);
     (product >> 64) as u64 ^ product as u64
@@ -162,6 +162,23 @@ pub(crate) fn is_exactly_symmetric<T: Real>(a: &Square<'_, T>) -> bool {
         && a.row_parts()
             .reduce((), Some(0), |a, b| Some(a? + b?), count_above)
             .is_some_and(|above| 2 * above + on_diagonal() == a.entry_count())
+}
+
+/// Whether A is symmetric up to the rounding `noise` in each row. It compares Av with Aᵀv for one
+/// irregular v, which needs neither a transpose nor sorted rows.
+pub(crate) fn looks_symmetric(a: &Csr<f64>, noise: &[f64]) -> Result<bool, OutOfMemory> {
+    let v = |i: usize| 1.0 + (scramble(i as u64) >> 40) as f64 / (1 << 24) as f64;
+    let mut differences = memory::zeroed::<f64>(a.rows())?;
+    for i in 0..a.rows() {
+        for (j, value) in a.row(i).entries().filter(|&(j, _)| j != i) {
+            differences[i] += value * v(j);
+            differences[j] -= value * v(i);
+        }
+    }
+    Ok(differences
+        .iter()
+        .zip(noise)
+        .all(|(difference, noise)| difference.abs() <= ROUNDINGS * noise))
 }
 
 /// Whether aⱼᵢ is `value`, but for what rounding can leave in an assembled matrix.

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use super::flags::{Failure, Flag};
 use super::messages::Messages;
 use super::types::{Control, saturated};
-use crate::amg::{CoarseSolver, Cycle, CycleError, Ending, Hierarchy, Setup, SetupError, Size};
+use crate::amg::{
+    CoarseSolver, Cycle, CycleError, Ending, Hierarchy, Setup, SetupError, Size, ToRounding,
+};
 use crate::capi::dump::{self, VARIABLE};
 use crate::kernels::{Csr, Operator, OutOfMemory, Real, Sliced, Square, memory};
 use crate::solver::{self, Options, Status};
@@ -19,7 +21,7 @@ pub(super) struct Choice {
 
 #[allow(clippy::large_enum_variant, reason = "a keep holds one")]
 pub(super) enum Preconditioner<T: Real> {
-    Hsl(Hierarchy<T>),
+    Hsl(ToRounding<T>),
     Native(Box<dyn solver::Preconditioner<T>>),
 }
 
@@ -70,7 +72,7 @@ impl Choice {
             _ => Failure::out_of_memory(Flag::OutOfMemory, error),
         })?;
         warn_of_early_ending(&hierarchy, control, messages);
-        Ok(Preconditioner::Hsl(hierarchy))
+        Ok(Preconditioner::Hsl(ToRounding::new(hierarchy)?))
     }
 }
 
@@ -138,7 +140,7 @@ impl<T: Real> Preconditioner<T> {
     /// `a` for the solves, in the preconditioner's own storage where that holds it.
     pub fn operator(&self, a: &Square<'_, T>) -> Result<Arc<dyn Operator<T>>, OutOfMemory> {
         match self {
-            Self::Hsl(hierarchy) => Ok(hierarchy.operator()),
+            Self::Hsl(ToRounding { hierarchy, .. }) => Ok(hierarchy.operator()),
             Self::Native(native) => match native.operator() {
                 Some(operator) => Ok(operator),
                 None => Ok(Arc::new(Sliced::new(a.view(), 1.0)?)),
@@ -149,7 +151,7 @@ impl<T: Real> Preconditioner<T> {
     /// From the finest level to the coarsest.
     pub fn sizes(&self, a: &Square<'_, T>) -> Result<Vec<Size>, OutOfMemory> {
         match self {
-            Self::Hsl(hierarchy) => memory::collect(hierarchy.sizes()),
+            Self::Hsl(ToRounding { hierarchy, .. }) => memory::collect(hierarchy.sizes()),
             Self::Native(native) => match native.multigrid() {
                 Some(multigrid) => memory::collect(multigrid.sizes()),
                 None => memory::copied(&[Size { rows: a.rows(), entries: a.entry_count() }]),
@@ -160,8 +162,10 @@ impl<T: Real> Preconditioner<T> {
     /// A copy of the matrix of a coarse level, or of the interpolation from it.
     pub fn level(&self, level: usize, interpolation: bool) -> Result<Csr<T>, OutOfMemory> {
         match self {
-            Self::Hsl(hierarchy) if interpolation => hierarchy.prolongation(level - 1),
-            Self::Hsl(hierarchy) => hierarchy.matrix(level),
+            Self::Hsl(ToRounding { hierarchy, .. }) if interpolation => {
+                hierarchy.prolongation(level - 1)
+            }
+            Self::Hsl(ToRounding { hierarchy, .. }) => hierarchy.matrix(level),
             Self::Native(native) => {
                 let multigrid = native.multigrid().expect("only multigrid has coarse levels");
                 if interpolation {
@@ -175,7 +179,7 @@ impl<T: Real> Preconditioner<T> {
 
     /// Returns the coarsest matrix's order and rank, or zero for what `stage` does not find.
     pub fn factor(&self, cycle: &Cycle, stage: Stage) -> Result<[usize; 2], Failure> {
-        let Self::Hsl(hierarchy) = self else { return Ok([0, 0]) };
+        let Self::Hsl(hsl @ ToRounding { hierarchy, .. }) = self else { return Ok([0, 0]) };
         let order = hierarchy
             .sizes()
             .take(cycle.levels.saturating_add(1))
@@ -183,8 +187,8 @@ impl<T: Real> Preconditioner<T> {
             .map_or(0, |size| size.rows);
         let ranks = match stage {
             Stage::Initialize => Ok([0, 0]),
-            Stage::Analyse => hierarchy.analyse(cycle).map(|_| [order, 0]),
-            Stage::Factorize => hierarchy.factorize(cycle).map(|rank| [order, rank]),
+            Stage::Analyse => hierarchy.analyse(cycle).map(|()| [order, 0]),
+            Stage::Factorize => hsl.factorize(cycle).map(|rank| [order, rank]),
         };
         ranks.map_err(|error| cycle_failure(error, cycle))
     }
@@ -192,9 +196,7 @@ impl<T: Real> Preconditioner<T> {
     /// x = Mz. A native preconditioner has a cycle of its own.
     pub fn apply(&self, cycle: &Cycle, z: &[T], x: &mut [T]) -> Result<(), Failure> {
         match self {
-            Self::Hsl(hierarchy) => {
-                hierarchy.apply(cycle, z, x).map_err(|error| cycle_failure(error, cycle))
-            }
+            Self::Hsl(hsl) => hsl.apply(cycle, z, x).map_err(|error| cycle_failure(error, cycle)),
             Self::Native(native) => native.apply(z, x).map_err(native_failure),
         }
     }

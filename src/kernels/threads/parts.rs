@@ -107,6 +107,11 @@ impl Parts {
         Self { len, size, work, backward: false }
     }
 
+    /// With at least `size` items in each part but the last.
+    pub fn at_least(self, size: usize) -> Self {
+        Self { size: self.size.max(size.next_multiple_of(Self::ALIGNMENT)), ..self }
+    }
+
     /// Begins where a pass over the same data has just ended, with what is still in cache.
     pub fn backward(self) -> Self {
         Self { backward: true, ..self }

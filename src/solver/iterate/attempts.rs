@@ -10,7 +10,7 @@ use crate::krylov::{self, Outcome, Stop};
 use crate::solver::diagnose::Facts;
 use crate::solver::input::{Family, Options};
 use crate::solver::plan::{self, Recipe, Trial};
-use crate::solver::pool::sized;
+use crate::kernels::pool::sized;
 use crate::solver::prepare::System;
 use crate::solver::ranks::Ranks;
 use crate::solver::report::{Attempt, Error, Progress, Status};

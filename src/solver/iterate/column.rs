@@ -5,9 +5,9 @@ use super::attempts::{Attempts, Task};
 use super::goal::{Goal, nonzero};
 use super::refine::{self, Accuracy};
 use super::verdict::verdict;
+use crate::kernels::pool::sized;
 use crate::kernels::{Real, vector};
 use crate::krylov::{Outcome, Stop};
-use crate::solver::pool::sized;
 use crate::solver::prepare::System;
 use crate::solver::report::{Error, Report};
 

@@ -9,7 +9,7 @@ use super::attempts::{Attempts, Task};
 use super::goal::Goal;
 use crate::kernels::{Real, vector};
 use crate::krylov::Stop;
-use crate::solver::pool::sized;
+use crate::kernels::pool::sized;
 use crate::solver::report::Error;
 
 /// The typical row may miss the tolerance by this factor. Multigrid leaves the rows of a problem

@@ -12,7 +12,7 @@ use super::column::{self, LeftSearch};
 use crate::kernels::{Real, memory};
 use crate::solver::diagnose::Facts;
 use crate::solver::input::{Options, check_vectors};
-use crate::solver::pool::Pool;
+use crate::kernels::pool::Pool;
 use crate::solver::precondition::Preconditioner;
 use crate::solver::prepare::System;
 use crate::solver::report::{Error, IncompleteFactors, Method, Report, Status};

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::traits::{Preconditioner, Size};
 use crate::amg::Multigrid;
+use crate::kernels::pool::{Pool, sized};
 use crate::kernels::{OutOfMemory, Real, Square, memory, vector};
-use crate::solver::pool::{Pool, sized};
 use crate::solver::prepare::FixedRows;
 use crate::solver::report::Error;
 

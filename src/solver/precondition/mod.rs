@@ -30,14 +30,10 @@ pub(crate) fn build<T: Real>(
         }
         Recipe::Ilu => Box::new(incomplete::Incomplete::new(source)?),
         Recipe::MatchedIlu { level, capped } => {
-            let generous = || exact::Exact::generous_bytes(source.a);
+            let generous = || exact::Exact::generous_bytes(source);
             Box::new(matched::Matched::new(source, level, capped.then(generous).transpose()?)?)
         }
-        Recipe::Exact => {
-            let Source { a, symmetric, options, .. } = *source;
-            let keep_diagonal = symmetric && a.diagonal().iter().all(|&entry| entry > T::ZERO);
-            Box::new(exact::Exact::new(a, keep_diagonal, options.memory_limit)?)
-        }
+        Recipe::Exact => Box::new(exact::Exact::new(source)?),
     })
 }
 
@@ -56,13 +52,17 @@ pub(crate) fn build_prepared<T: Real>(
     build(recipe, &Source { a: &prepared.whole, symmetric, ..free })
 }
 
-/// `old` for a new matrix, if it has a coarsening to reuse. If it `may_keep` its coarse matrices
+/// `old` for a new matrix, if it has a coarsening or an analysis to reuse. If it `may_keep` its coarse matrices
 /// too, it does so when the change is small.
 pub(crate) fn update<T: Real>(
     old: &dyn Preconditioner<T>,
     prepared: &Prepared<'_, T>,
     may_keep: bool,
 ) -> Result<Option<Box<dyn Preconditioner<T>>>, Error> {
+    if old.multigrid().is_none() {
+        let symmetric = prepared.properties.symmetric && prepared.fixed.is_none();
+        return old.updated(&prepared.whole, symmetric, may_keep);
+    }
     let updated = old.updated(&prepared.free, prepared.properties.symmetric, may_keep)?;
     updated.map(|free| with_fixed_rows(free, prepared)).transpose()
 }

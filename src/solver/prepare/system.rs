@@ -7,7 +7,7 @@ use super::fixed_rows::FixedRows;
 use super::matrix::Prepared;
 use super::null_space::NullSpace;
 use crate::kernels::{Action, Operator, OutOfMemory, Real, Sliced, Square, vector};
-use crate::solver::pool::sized;
+use crate::kernels::pool::sized;
 use crate::solver::ranks::{Ranks, Serial};
 use crate::solver::report::Error;
 use crate::sparse::transpose;

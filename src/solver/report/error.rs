@@ -76,7 +76,7 @@ impl From<direct::Error> for Error {
         let status = match error {
             direct::Error::OutOfMemory(_) => Status::OutOfMemory,
             direct::Error::Limit { .. } => Status::MemoryLimit,
-            direct::Error::ZeroPivot { .. } => Status::Unsuitable,
+            direct::Error::ZeroPivot { .. } | direct::Error::IllConditioned => Status::Unsuitable,
         };
         status.because(error)
     }

@@ -2,8 +2,8 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use crate::kernels::OutOfMemory;
-use crate::kernels::memory::{self, Zeroable};
+use super::OutOfMemory;
+use super::memory::{self, Zeroable};
 
 /// Each call borrows one item, so there are as many as there have been calls at one time.
 #[derive(Default)]
