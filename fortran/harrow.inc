@@ -2,7 +2,8 @@
 ! An array of the wrong size goes to C as null, which gets the error and its message.
 
    public :: harrow_setup, harrow_update, harrow_solve, harrow_apply, harrow_apply_transposed
-   public :: harrow_set_null_space, harrow_set_near_null_space, harrow_get_factor
+   public :: harrow_set_null_space, harrow_set_near_null_space, harrow_set_coordinates
+   public :: harrow_get_factor
 
    interface harrow_setup
       module procedure setup_32, setup_64
@@ -24,6 +25,9 @@
    end interface
    interface harrow_set_near_null_space
       module procedure set_near_null_space
+   end interface
+   interface harrow_set_coordinates
+      module procedure set_coordinates
    end interface
    interface harrow_get_factor
       module procedure get_factor
@@ -65,6 +69,7 @@
    procedure(of_vectors), bind(c, name='harrow_apply_transposed'//suffix) :: c_apply_transposed
    procedure(of_space), bind(c, name='harrow_set_null_space'//suffix) :: c_set_null_space
    procedure(of_space), bind(c, name='harrow_set_near_null_space'//suffix) :: c_set_near_null_space
+   procedure(of_space), bind(c, name='harrow_set_coordinates'//suffix) :: c_set_coordinates
    procedure(of_factor), bind(c, name='harrow_get_factor'//suffix) :: c_get_factor
 
 contains
@@ -200,6 +205,15 @@ contains
       integer, intent(out) :: status
       status = c_set_near_null_space(handle_of(solver), &
                      length(size(vectors, 1)), length(size(vectors, 2)), vectors)
+   end subroutine
+
+   ! Each column is a node's point.
+   subroutine set_coordinates(solver, points, status)
+      type(harrow_solver), intent(inout) :: solver
+      real(wp), intent(in) :: points(:, :)
+      integer, intent(out) :: status
+      status = c_set_coordinates(handle_of(solver), &
+                     length(size(points, 1)), length(size(points, 2)), points)
    end subroutine
 
    subroutine get_factor(solver, rows, columns, values, status)

@@ -311,8 +311,8 @@ int harrow_report(const struct harrow_solver *solver, const char *key, double *v
 
 /**
  * Copies one text of the report into `size` bytes, terminated, and cut short if need be: "family",
- * "preconditioner", "krylov", "options", or "summary" for the whole report in several lines.
- * "number_keys" and "text_keys" list the keys that this release has, with spaces between.
+ * "preconditioner", "krylov", "reason", "options", or "summary" for the whole report in several
+ * lines. "number_keys" and "text_keys" list the keys that this release has, with spaces between.
  */
 int harrow_report_text(const struct harrow_solver *solver,
                        const char *key,
@@ -378,7 +378,7 @@ int harrow_set_null_space_s(struct harrow_solver *solver,
 
 /**
  * As `harrow_set_null_space_d`, for vectors that aggregation should represent exactly: in
- * elasticity, the rigid-body modes. Set the option `block_size` with them.
+ * elasticity, the rigid-body modes.
  */
 int harrow_set_near_null_space_d(struct harrow_solver *solver,
                                  int64_t n,
@@ -392,6 +392,25 @@ int harrow_set_near_null_space_s(struct harrow_solver *solver,
                                  int64_t n,
                                  int64_t count,
                                  const float *vectors);
+
+/**
+ * Gives the set-ups that follow the `count` nodes of an elasticity problem, from which they build
+ * its rigid-body modes: for each node in turn, its `dimension` coordinates, which is 2 or 3. If
+ * supports have removed single components, give a point for each unknown. A count of zero removes
+ * them.
+ */
+int harrow_set_coordinates_d(struct harrow_solver *solver,
+                             int64_t dimension,
+                             int64_t count,
+                             const double *points);
+
+/**
+ * As `harrow_set_coordinates_d`, in single precision.
+ */
+int harrow_set_coordinates_s(struct harrow_solver *solver,
+                             int64_t dimension,
+                             int64_t count,
+                             const float *points);
 
 /**
  * Gives the set-ups that follow the row and column of each of ILU's `n` pivots, numbered as the

@@ -15,6 +15,7 @@ function [x, report] = harrow_solve(A, b, varargin)
 %     x0               a first guess
 %     null_space       columns V with A*V = 0
 %     near_null_space  columns that multigrid should represent exactly
+%     coordinates      in elasticity, a row of 2 or 3 for each node
 %
 %   [X, REPORT] = HARROW_SOLVE(...) also gives a struct with status, message,
 %   iterations, relative_residual, history, summary and more. A solve that does
@@ -24,7 +25,9 @@ function [x, report] = harrow_solve(A, b, varargin)
 narginchk(2, Inf);
 A = as_matrix(A);
 b = as_system_columns(b, 'b', size(A, 1));
-[words, arrays] = read_options(varargin, {'x0', 'null_space', 'near_null_space'});
+[words, arrays] = read_options(varargin, {'x0', 'null_space', 'near_null_space', 'coordinates'});
+points = as_points(arrays.coordinates);
+arrays = rmfield(arrays, 'coordinates');
 for name = fieldnames(arrays)'
     if ~isempty(arrays.(name{1}))
         arrays.(name{1}) = as_system_columns(arrays.(name{1}), name{1}, size(A, 1));
@@ -38,7 +41,7 @@ if ~isempty(arrays.x0)
 end
 
 [x, report] = harrow_gateway('solve', A, b, words, arrays.x0, arrays.null_space, ...
-    arrays.near_null_space);
+    arrays.near_null_space, points);
 if ~isfield(report, 'iterations')
     error('harrow:refused', '%s (status %d)', report.message, report.status);
 elseif report.status < 0 && nargout < 2
@@ -58,5 +61,13 @@ else
 end
 if size(v, 1) ~= order
     error('harrow:badLength', '%s has length %d, but A has order %d', name, size(v, 1), order);
+end
+end
+
+function points = as_points(rows)
+points = [];
+if ~isempty(rows)
+    require_real(rows, 'coordinates', 'harrow:badVector');
+    points = full(double(rows))';
 end
 end

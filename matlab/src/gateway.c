@@ -12,7 +12,7 @@ static const struct {
     {"setup", set_up_hierarchy, 1, 3},        /* outcome = (handle, A, control) */
     {"precondition", apply_hierarchy, 2, 2},  /* [x, outcome] = (handle, z) */
     {"destroy", destroy_hierarchy, 1, 1},     /* found = (handle) */
-    {"solve", solve_system, 2, 6}, /* [x, report] = (A, b, words, x0, null, near null) */
+    {"solve", solve_system, 2, 7}, /* [x, report] = (A, b, words, x0, null, near null, points) */
 };
 
 static void require(int condition) {

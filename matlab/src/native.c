@@ -77,6 +77,7 @@ void solve_system(mxArray *results[], const mxArray *arguments[]) {
     int status = harrow_create(&solver, words);
     if (status >= 0) status = give(harrow_set_null_space_d, arguments[4], n);
     if (status >= 0) status = give(harrow_set_near_null_space_d, arguments[5], n);
+    if (status >= 0) status = give(harrow_set_coordinates_d, arguments[6], mxGetM(arguments[6]));
     if (status >= 0) {
         status = harrow_setup64_d(solver, HARROW_CSC, n, offsets[n], offsets, rows, mxGetPr(a));
     }

@@ -120,7 +120,7 @@ assert(isempty(evalc('inform = hsl_mi20_setup(A, struct(''print_level'', 0));'))
 fails('-2', @() hsl_mi20_setup(sparse(3, 3)));
 fails('-901', @() hsl_mi20_setup(NaN * speye(3)));
 hsl_mi20_setup(speye(2));
-fails('-14', @() hsl_mi20_precondition([1; NaN]));
+fails('-901', @() hsl_mi20_precondition([1; NaN]));
 end
 
 function it_names_what_is_wrong_with_a_call()

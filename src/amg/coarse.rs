@@ -18,7 +18,7 @@ pub(super) struct Source {
 impl Source {
     fn problem(&self) -> Result<Problem<'_, f64>, OutOfMemory> {
         let Self { a, noise } = self;
-        Ok(Problem { a: a.view(), symmetric: looks_symmetric(a, noise)?, noise })
+        Ok(Problem { a: a.view(), symmetric: looks_symmetric(a.view(), |i| noise[i])?, noise })
     }
 }
 
@@ -91,6 +91,9 @@ impl<T: Real> Level<T> {
 
     /// Factors the stored matrix, unless that has been done, and returns its rank.
     pub fn factorize(&self, solver: CoarseSolver) -> Result<usize, direct::Error> {
+        if self.is_only_smoothed {
+            return Ok(self.a.rows());
+        }
         Ok(self.a.rows() - self.factorizations.prepare(solver, &|| self.source())?)
     }
 

@@ -87,7 +87,7 @@ impl<T: Real> Walk<'_, T> {
     /// One cycle from x = 0 on a level that each application `visits` so often.
     fn cycle(&self, level: usize, visits: usize, b: &[T], x: &mut [T], mut stack: Stack<'_, T>) {
         let (here, scratch) = (&self.hierarchy.levels[level], stack.take(b.len()));
-        if level == self.bottom {
+        if level == self.bottom && !here.is_only_smoothed {
             return match self.solve_coarsest {
                 Some(solve) => solve(b, x),
                 None => here.solve(self.cycle.coarse_solver, b, x, scratch, stack.wide),
@@ -95,8 +95,6 @@ impl<T: Real> Walk<'_, T> {
         }
         let Cycle { pre, post, .. } = *self.cycle;
         let (x, r) = if post.moves_x() { (scratch, x) } else { (x, scratch) };
-        let (transfer, coarse_rows) = (&self.hierarchy.transfers[level], self.rows(level + 1));
-        let (coarse_b, coarse_x) = (stack.take(coarse_rows), stack.take(coarse_rows));
 
         let is_apart =
             |side: Smoothing| side.sweeps > 0 && self.hierarchy.sweeps_apart(side.smoother);
@@ -105,12 +103,16 @@ impl<T: Real> Walk<'_, T> {
         } else {
             here.pre_smooth(pre, b, x, r, stack.lend());
         }
-        transfer.restriction.multiply(r, coarse_b);
-        if let (0, Some(drift)) = (level, self.hierarchy.drift) {
-            vector::scale(coarse_b, T::from_f64(drift.gain()));
+        if level < self.bottom {
+            let (transfer, coarse_rows) = (&self.hierarchy.transfers[level], self.rows(level + 1));
+            let (coarse_b, coarse_x) = (stack.take(coarse_rows), stack.take(coarse_rows));
+            transfer.restriction.multiply(r, coarse_b);
+            if let (0, Some(drift)) = (level, self.hierarchy.drift) {
+                vector::scale(coarse_b, T::from_f64(drift.gain()));
+            }
+            self.correct(level + 1, visits, coarse_b, coarse_x, stack.lend());
+            transfer.prolongation.apply(coarse_x, x, Action::Add);
         }
-        self.correct(level + 1, visits, coarse_b, coarse_x, stack.lend());
-        transfer.prolongation.apply(coarse_x, x, Action::Add);
         if is_apart(post) {
             here.sweep_apart((Direction::Forward, post.sweeps), b, x, r, stack);
         } else {

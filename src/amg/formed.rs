@@ -53,6 +53,29 @@ impl<T: Real> Formed<'_, T> {
         Ok(Formed::Coarse(galerkin(&to.r, self.a(), &to.p)?, noise))
     }
 
+    /// About how many entries RAP has, from a few of its rows.
+    pub fn sampled_galerkin_entries<S: Real>(
+        &self,
+        to: &Interpolation<S>,
+    ) -> Result<f64, OutOfMemory> {
+        const SAMPLES: usize = 16;
+        let (a, rows) = (self.a(), to.r.rows());
+        let (mut met_fine, mut met_coarse) =
+            (memory::zeroed::<u8>(a.cols())?, memory::zeroed::<u8>(rows)?);
+        let mut entries = 0_usize;
+        for (mark, k) in (1..).zip(0..SAMPLES) {
+            let is_new = |met: &mut u8| std::mem::replace(met, mark) != mark;
+            let reached =
+                to.r.row((2 * k + 1) * rows / (2 * SAMPLES))
+                    .indices()
+                    .flat_map(|i| a.row(i).indices());
+            for j in reached.filter(|&j| is_new(&mut met_fine[j])) {
+                entries += to.p.row(j).indices().filter(|&k| is_new(&mut met_coarse[k])).count();
+            }
+        }
+        Ok(entries as f64 * rows as f64 / SAMPLES as f64)
+    }
+
     /// The first row of a coarse matrix whose diagonal entry is not positive. A row that is nothing
     /// but rounding noise is what remains of a singular component, and does no harm.
     pub fn first_unusable_row(&self) -> Option<usize> {

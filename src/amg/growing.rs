@@ -7,6 +7,7 @@ use super::hierarchy::Transfer;
 use super::level::{Exact, Level};
 use super::storage::Storage;
 use super::{Ending, Hierarchy, SetupError};
+use crate::direct::estimate_operations;
 use crate::kernels::{OutOfMemory, Real, Square, memory};
 
 /// A hierarchy under construction. Each level is stored only when the next has been formed, and
@@ -49,8 +50,11 @@ impl<'a, T: Real, S: Real> Growing<'a, T, S> {
         // MI20 gives up its coarsest levels rather than fail for want of memory.
         let may_shed = |transfers: &[_]| storage.coarse_solver.is_none() && transfers.len() > 1;
         let store_coarsest = |formed: &Formed<'_, T>| {
-            let (level, exact) = Level::new(formed, storage)?;
-            if let Some(solver) = storage.coarse_solver {
+            let (mut level, exact) = Level::new(formed, storage)?;
+            let if_dense = (formed.a().rows() as f64).powi(3);
+            level.is_only_smoothed = if_dense > storage.most_operations
+                && estimate_operations(formed.a().pattern())? > storage.most_operations;
+            if let Some(solver) = storage.coarse_solver.filter(|_| !level.is_only_smoothed) {
                 level.factorize_unrounded(solver, formed, storage.scale)?;
             }
             Ok((level, exact))

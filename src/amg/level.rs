@@ -26,6 +26,8 @@ pub(crate) struct Level<T> {
     /// The rounding noise in each row of a coarse level, if the coarse solver is still to be chosen.
     pub noise: Vec<f64>,
     pub factorizations: Factorizations,
+    /// It is the coarsest, and too large to factor.
+    pub is_only_smoothed: bool,
 }
 
 impl<S: Real> Level<S> {
@@ -58,7 +60,16 @@ impl<S: Real> Level<S> {
         };
         let factorizations = Factorizations::default();
         Ok((
-            Self { a: stored, sweeper, inverse_diagonal, inverse_l1, ilu, noise, factorizations },
+            Self {
+                a: stored,
+                sweeper,
+                inverse_diagonal,
+                inverse_l1,
+                ilu,
+                noise,
+                factorizations,
+                is_only_smoothed: false,
+            },
             exact,
         ))
     }

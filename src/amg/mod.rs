@@ -9,6 +9,7 @@ mod growing;
 mod hierarchy;
 mod level;
 mod multigrid;
+mod nodes;
 mod outcome;
 mod recommend;
 mod settings;
@@ -24,8 +25,11 @@ mod workspace;
 
 pub(crate) use hierarchy::Hierarchy;
 pub(crate) use multigrid::{Extras, Multigrid};
+pub(crate) use nodes::Nodes;
 pub(crate) use outcome::{CycleError, Ending, SetupError, Size};
-pub(crate) use recommend::{recommend, recommend_classical, recommend_for_advection};
+pub(crate) use recommend::{
+    recommend, recommend_classical, recommend_for_advection, recommend_for_stretching,
+};
 pub(crate) use settings::*;
 pub(crate) use to_rounding::ToRounding;
 

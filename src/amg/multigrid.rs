@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::storage::Storage;
-use super::{Cycle, CycleError, Hierarchy, Setup, SetupError, Size, setup, update};
+use super::{Cycle, CycleError, Hierarchy, Nodes, Setup, SetupError, Size, setup, update};
 use crate::kernels::threads::Parts;
 use crate::kernels::{Csr, Operator, OutOfMemory, Real, Square, power_of_two_below, vector};
 
@@ -18,6 +18,8 @@ const CONVERTED_VECTORS: usize = 2;
 pub(crate) struct Extras<'a, T> {
     /// Vectors that A nearly annihilates, one after another. With none, they are the constants.
     pub near_null_space: &'a [T],
+    /// They take the place of the settings' `block_size`.
+    pub nodes: Option<&'a Nodes>,
     /// Store and apply the hierarchy in single precision, unless the range of A's entries forbids.
     pub single_precision: bool,
     pub symmetric: bool,
@@ -26,6 +28,7 @@ pub(crate) struct Extras<'a, T> {
 pub(crate) struct Multigrid<T> {
     cycle: Cycle,
     single_precision: bool,
+    most_operations: f64,
     stored: Stored<T>,
     exact: Option<Arc<dyn Operator<T>>>,
 }
@@ -53,16 +56,22 @@ impl<T: Real> Multigrid<T> {
         cycle: &Cycle,
         extras: Extras<'_, T>,
     ) -> Result<Self, SetupError> {
-        let Extras { near_null_space: modes, single_precision, symmetric } = extras;
+        let Extras { near_null_space, nodes, single_precision, symmetric } = extras;
+        let modes = (near_null_space, nodes);
         let setup = &Setup { max_levels: setup.max_levels.min(cycle.levels), ..*setup };
         let scale = scale_for_single(a, single_precision);
-        let storage = &Storage::for_cycle(cycle, scale.unwrap_or(1.0), symmetric);
+        // A small matrix's own factors cost a millisecond or two.
+        let most_operations = setup.most_operations * a.entry_count().max(10_000) as f64;
+        let storage = &Storage {
+            most_operations,
+            ..Storage::for_cycle(cycle, scale.unwrap_or(1.0), symmetric)
+        };
         let (stored, exact) = match scale {
             Some(scale) => setup::build(a, setup, modes, storage)
                 .map(|(h, a)| (Stored::Single(h, scale), a))?,
             None => setup::build(a, setup, modes, storage).map(|(h, a)| (Stored::Full(h), a))?,
         };
-        Ok(Self { cycle: *cycle, single_precision, stored, exact })
+        Ok(Self { cycle: *cycle, single_precision, most_operations, stored, exact })
     }
 
     /// One process's part. It allocates its vectors now, since a cycle cannot fail on one alone.
@@ -73,7 +82,8 @@ impl<T: Real> Multigrid<T> {
             Stored::Single(hierarchy, _) => hierarchy.walk(&cycle, CONVERTED_VECTORS, |_, _| ())?,
         }
         let single_precision = matches!(stored, Stored::Single(..));
-        let multigrid = Self { cycle, single_precision, stored, exact: None };
+        let multigrid =
+            Self { cycle, single_precision, most_operations: f64::INFINITY, stored, exact: None };
         match with_hierarchy!(multigrid, |hierarchy| hierarchy.workspaces.bytes()) {
             // The pool had no room to keep them.
             0 => Err(OutOfMemory::of::<Vec<T>>(1).into()),
@@ -90,7 +100,8 @@ impl<T: Real> Multigrid<T> {
         may_keep: bool,
     ) -> Result<Self, SetupError> {
         let scale = scale_for_single(a, self.single_precision);
-        let storage = &Storage::for_cycle(&self.cycle, scale.unwrap_or(1.0), symmetric);
+        let storage = Storage::for_cycle(&self.cycle, scale.unwrap_or(1.0), symmetric);
+        let storage = &Storage { most_operations: self.most_operations, ..storage };
         let (stored, exact) = with_hierarchy!(self, |old| match scale {
             Some(scale) => update::updated(a, old, storage, (&self.cycle, may_keep))
                 .map(|(h, a)| (Stored::Single(h, scale), a))?,

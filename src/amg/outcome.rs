@@ -6,6 +6,7 @@ use crate::{direct, ilu};
 /// Why a level was not coarsened.
 pub(super) enum Halt {
     Done,
+    TooDense,
     OutOfMemory(OutOfMemory),
     Uncoarsenable { row: usize },
     Stagnated { rows: usize },
@@ -41,6 +42,8 @@ pub(crate) enum SetupError {
     /// `row` counts from zero.
     #[error("a row has positive entries off the diagonal and no negative one")]
     Uncoarsenable { row: usize },
+    #[error("its coarse levels would be nearly dense")]
+    TooDense,
     /// The coarsest level of a `Multigrid` could not be factored.
     #[error(transparent)]
     Direct(#[from] direct::Error),

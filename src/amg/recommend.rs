@@ -7,10 +7,17 @@ use super::*;
 /// Second visits to the first coarse level cost more than they gain. Below it they cost little, and
 /// keep the iterations from growing with the number of levels.
 pub(crate) fn recommend(block_size: usize) -> (Setup, Cycle) {
-    let coarsening =
-        Coarsening::Aggregation(Aggregation { smoothed: true, strength: 0.25, block_size });
+    let coarsening = Coarsening::Aggregation(Aggregation {
+        smoothed: true,
+        strength: 0.25,
+        block_size,
+        relaxed: false,
+    });
     let smoothing = Smoothing { smoother: Smoother::Chebyshev, sweeps: 2 };
-    let setup = Setup { coarsening, max_levels: 30, max_points: 100, ..Setup::MI20 };
+    // So many operations take about as long as the rest of a set-up and solve.
+    let most_operations = 2000.0;
+    let setup =
+        Setup { coarsening, max_levels: 30, max_points: 100, most_operations, ..Setup::MI20 };
     (
         setup,
         Cycle {
@@ -31,6 +38,18 @@ pub(crate) fn recommend_classical() -> (Setup, Cycle) {
         Setup { coarsening: Coarsening::Classical(classical), ..setup },
         Cycle { shape: Shape::V, ..cycle },
     )
+}
+
+/// The method for stretched elements. Their diagonal neighbours have up to half of the strongest
+/// entry, which positive entries cancel, so the threshold must be above that. Interpolation is then
+/// along lines, where it is nearly exact, and takes a tenth of the iterations of aggregation.
+pub(crate) fn recommend_for_stretching() -> (Setup, Cycle) {
+    let (mut setup, cycle) = recommend_classical();
+    if let Coarsening::Classical(classical) = &mut setup.coarsening {
+        classical.strength = 0.7;
+    }
+    let smoothing = Smoothing { sweeps: 1, ..cycle.pre };
+    (setup, Cycle { pre: smoothing, post: smoothing, ..cycle })
 }
 
 /// The method for strong advection, after Y. Notay, "Aggregation-based algebraic multigrid for

@@ -10,6 +10,11 @@ pub(crate) struct Setup {
     pub max_points: usize,
     /// Coarsening has stagnated when a level keeps more than this fraction of its points.
     pub reduction: f64,
+    /// The set-up is abandoned rather than form a level with this many times the entries of A.
+    pub most_entries: f64,
+    /// A coarsest level is only smoothed if its factors would take this many operations for each
+    /// entry of A.
+    pub most_operations: f64,
 }
 
 impl Setup {
@@ -19,6 +24,8 @@ impl Setup {
         max_levels: 100,
         max_points: 1,
         reduction: 0.8,
+        most_entries: f64::INFINITY,
+        most_operations: f64::INFINITY,
     };
 }
 
@@ -69,6 +76,8 @@ pub(crate) struct Aggregation {
     pub strength: f64,
     /// Consecutive unknowns that belong to one node and stay together.
     pub block_size: usize,
+    /// The near null space is found by relaxation, if none is given.
+    pub relaxed: bool,
 }
 
 /// How a hierarchy is applied.

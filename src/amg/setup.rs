@@ -7,7 +7,7 @@ use super::hierarchy::Transfer;
 use super::level::Exact;
 use super::outcome::Halt;
 use super::storage::Storage;
-use super::{Coarsening, Ending, Hierarchy, Setup, SetupError, classical};
+use super::{Coarsening, Ending, Hierarchy, Nodes, Setup, SetupError, classical};
 use crate::kernels::{Csr, Real, Square};
 use crate::sparse::{is_exactly_symmetric, product};
 
@@ -15,7 +15,7 @@ impl<T: Real> Hierarchy<T> {
     /// A hierarchy for any cycle with damped Jacobi or Gauss-Seidel. A's diagonal is positive.
     pub fn build(a: &Square<'_, T>, setup: &Setup) -> Result<Self, SetupError> {
         let storage = Storage { halved: is_exactly_symmetric(a), ..Storage::AS_GIVEN };
-        Ok(build(a, setup, &[], &storage)?.0)
+        Ok(build(a, setup, (&[], None), &storage)?.0)
     }
 }
 
@@ -24,21 +24,25 @@ impl<T: Real> Hierarchy<T> {
 pub(super) fn build<T: Real, S: Real>(
     a: &Square<'_, T>,
     setup: &Setup,
-    near_null_space: &[T],
+    (near_null_space, nodes): (&[T], Option<&Nodes>),
     storage: &Storage,
 ) -> Result<(Hierarchy<S>, Exact<T>), SetupError> {
     let mut modes = match setup.coarsening {
-        Coarsening::Aggregation(settings) => Modes::new(a.rows(), &settings, near_null_space)?,
+        Coarsening::Aggregation(settings) => {
+            Modes::new(a.rows(), &settings, near_null_space, nodes)?
+        }
         Coarsening::Classical(_) => None,
     };
     let mut growing = Growing::new(a, storage)?;
+    let most_entries = setup.most_entries * a.entry_count() as f64;
     let halt = loop {
         if growing.transfers.len() >= setup.max_levels
             || growing.last.a().rows() <= setup.max_points
         {
             break Halt::Done;
         }
-        let (interpolation, coarse) = match coarsen(&growing.last, setup, &mut modes) {
+        let (interpolation, coarse) = match coarsen(&growing.last, setup, most_entries, &mut modes)
+        {
             Ok(next) => next,
             Err(halt) => break halt,
         };
@@ -48,6 +52,7 @@ pub(super) fn build<T: Real, S: Real>(
         }
     };
     let ending = match (halt, growing.transfers.is_empty()) {
+        (Halt::TooDense, _) => return Err(SetupError::TooDense),
         (Halt::OutOfMemory(error), true) => return Err(error.into()),
         (Halt::Uncoarsenable { row }, true) => return Err(SetupError::Uncoarsenable { row }),
         (Halt::OutOfMemory(_), false) => Ending::OutOfMemory,
@@ -62,6 +67,7 @@ pub(super) fn build<T: Real, S: Real>(
 fn coarsen<T: Real, S: Real>(
     fine: &Formed<'_, T>,
     setup: &Setup,
+    most_entries: f64,
     modes: &mut Option<Modes>,
 ) -> Result<(Interpolation<S>, Formed<'static, T>), Halt> {
     let mut step = |fine: &Formed<'_, T>| -> Result<Csr<S>, Halt> {
@@ -90,6 +96,10 @@ fn coarsen<T: Real, S: Real>(
         check_reduction(p.cols())?;
     }
     let mut interpolation = Interpolation::new(p)?;
+    let could_outgrow = (interpolation.r.rows() as f64).powi(2) > most_entries;
+    if could_outgrow && fine.sampled_galerkin_entries(&interpolation)? > most_entries {
+        return Err(Halt::TooDense);
+    }
     let mut coarse = fine.galerkin(&interpolation)?;
     // Aggressive coarsening skips levels: their interpolations are multiplied together.
     for _ in 1..steps {

@@ -16,6 +16,8 @@ pub(crate) struct Storage {
     pub ilu: bool,
     /// The coarse solver to prepare during the set-up.
     pub coarse_solver: Option<CoarseSolver>,
+    /// The most that the sparse factors of the coarsest level may take.
+    pub most_operations: f64,
     pub symmetric: bool,
 }
 
@@ -29,6 +31,7 @@ impl Storage {
         l1: false,
         ilu: false,
         coarse_solver: None,
+        most_operations: f64::INFINITY,
         symmetric: false,
     };
 
@@ -43,6 +46,7 @@ impl Storage {
             l1: cycle.smooths_with(|s| matches!(s, Smoother::L1Jacobi | Smoother::Chebyshev)),
             ilu: cycle.smooths_with(|s| s == Smoother::Ilu),
             coarse_solver: Some(cycle.coarse_solver),
+            most_operations: f64::INFINITY,
             symmetric,
         }
     }

@@ -128,7 +128,7 @@ impl<T: Real> Solver<T> {
         level.a.multiply(&x, &mut b);
 
         let source = level.source()?;
-        let symmetric = looks_symmetric(&source.a, &source.noise)?;
+        let symmetric = looks_symmetric(source.a.view(), |i| source.noise[i])?;
         let triangles = if symmetric { 1.0 } else { 2.0 };
         let operations = triangles * direct::estimate_operations(source.a.pattern())?;
         drop(source);

@@ -126,8 +126,9 @@ impl<T: Real> Problem<'_, T> {
         };
         let must_be_regular = size_of::<S>() < size_of::<f64>();
         let noise = if must_be_regular {
-            // Pivots that are only inaccurate are the Krylov method's to mend.
-            S::EPSILON.to_f64() / ROUNDINGS
+            // A few pivots that have lost their digits, as in the bending of a slender beam, cost
+            // the Krylov method a few iterations, which is less than factoring again.
+            1e-4 * S::EPSILON.to_f64()
         } else {
             ROUNDINGS * if self.noise.is_empty() { T::EPSILON.to_f64() } else { f64::EPSILON / 2.0 }
         };

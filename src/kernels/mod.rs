@@ -40,4 +40,4 @@ pub(crate) use split::Split;
 pub(crate) use square::{Square, as_unsigned};
 pub(crate) use sweeps::{Direction, Sweeper, Sweeps};
 use symmetric::Symmetric;
-pub(crate) use transpose::{Transposed, transpose, transpose_view};
+pub(crate) use transpose::{Transposed, multiply_transposed, transpose, transpose_view};

@@ -99,6 +99,12 @@ impl<'a, T: Real> Square<'a, T> {
         &self.diagonal
     }
 
+    /// aᵢⱼ, if row `i` is sorted.
+    pub fn entry(&self, i: usize, j: usize) -> T {
+        let row = self.row(i);
+        row.columns.binary_search(&(j as u32)).map_or(T::ZERO, |k| row.values[k])
+    }
+
     /// The (column, value) pairs of row `i` off the diagonal.
     #[inline(always)]
     pub fn off_diagonal(&self, i: usize) -> impl Iterator<Item = (usize, T)> + Clone {

@@ -56,6 +56,12 @@ pub(crate) fn transpose_view<T: Zeroable + Send + Sync>(
     Ok(Csr { cols: a.rows(), offsets, columns, values })
 }
 
+/// y = Aᵀx.
+pub(crate) fn multiply_transposed<T: Real>(a: View<'_, T>, x: &[T], y: &mut [T]) {
+    // SAFETY: the bands are made for this matrix.
+    unsafe { Bands::new(a).multiply_transposed(a, x, y, false) };
+}
+
 /// The transpose of a matrix as an operator, with no copy of its entries.
 pub(crate) struct Transposed<T> {
     a: Arc<Csr<T>>,

@@ -161,15 +161,17 @@ pub(super) fn shape_for(needed: usize, shape: [usize; 2]) -> Result<[usize; 2], 
 /// A file whose banner is misspelt, or comes after other text, must not pass for plain numbers.
 fn has_words_of_banner(start: &[u8]) -> bool {
     let words = start[..start.len().min(4096)].split(u8::is_ascii_whitespace);
-    let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
+    let words = words.filter(|word| !word.is_empty());
     let is_among = |word: &[u8], all: &str| {
         all.split(' ').any(|one| word.eq_ignore_ascii_case(one.as_bytes()))
     };
-    words.windows(3).any(|words| {
-        is_among(words[0], "coordinate array")
-            && is_among(words[1], "real double integer pattern complex")
-            && is_among(words[2], "general symmetric skew-symmetric hermitian")
-    })
+    words.clone().zip(words.clone().skip(1)).zip(words.skip(2)).any(
+        |((format, field), symmetry)| {
+            is_among(format, "coordinate array")
+                && is_among(field, "real double integer pattern complex")
+                && is_among(symmetry, "general symmetric skew-symmetric hermitian")
+        },
+    )
 }
 
 fn after_banner_name(comment: &[u8]) -> Option<&[u8]> {

@@ -52,12 +52,13 @@ impl<T: Real> Context<T> {
         (facts, options): (&Facts, &Options),
     ) -> Outcome<Distributed<T>> {
         let Self { comm, layout, hints, .. } = self;
-        let Recipe::Multigrid { setup, cycle, single } = *recipe else {
+        let Recipe::Multigrid(method) = recipe else {
             return self.block_jacobi(recipe, a, (facts, options));
         };
-        if layout.block.is_some_and(|block| !block.is_multiple_of(options.block_size as u64)) {
-            let cause =
-                format!("block_size={} does not divide the cyclic blocks", options.block_size);
+        let crate::solver::plan::Multigrid { setup, cycle, single } = **method;
+        let block_size = options.block_size.unwrap_or(1);
+        if layout.block.is_some_and(|block| !block.is_multiple_of(block_size as u64)) {
+            let cause = format!("block_size={block_size} does not divide the cyclic blocks");
             return Err(Status::BadOption.because(cause).into());
         }
         let (symmetric, insists) = (facts.symmetric, options.coarse_solver.is_some());

@@ -69,7 +69,7 @@ impl<T: Real> Solver<T> {
         let n = a.rows();
         let prepared = Prepared::new(Arc::new(a), base, true)?.symmetrised(&options)?;
         if prepared.properties.positive_diagonals == n {
-            hints.share_null_vectors(&prepared.free, options.block_size)?;
+            hints.share_null_vectors(&prepared.free, options.block_size.unwrap_or(1))?;
         }
         hints.orthonormalise_near_null_space(&Serial, hints.near_null_space.len() / n);
         let (session, lineage) = set_up(&prepared, (&options, &hints), None, start)?;
@@ -204,7 +204,7 @@ fn set_up<T: Real>(
     old: Option<&Solver<T>>,
     start: Instant,
 ) -> Result<(Session<T>, Lineage), Error> {
-    let facts = Facts::of(prepared, hints);
+    let facts = Facts::of(prepared, options, hints)?;
     let plan = plan::first(&facts, options)?;
     let null_space = prepared.null_space(&hints.null_space, options.null_space)?;
 

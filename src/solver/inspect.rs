@@ -51,6 +51,10 @@ pub struct Summary {
     pub mi20_refusal: Option<Mi20Refusal>,
     /// The preconditioner that `preset=auto` would begin with, for people to read.
     pub advice: String,
+    /// What kind of problem `preset=auto` takes it for, a finding each, for people to read.
+    pub diagnosis: Vec<String>,
+    /// The methods that it would try in turn, each with its reason, for people to read.
+    pub plan: Vec<String>,
 }
 
 /// An error of MI20's set-up.
@@ -68,7 +72,7 @@ impl<T: Real> Matrix<'_, T> {
     pub fn inspect(&self) -> Result<Summary, Error> {
         let Assembled { matrix, missing_diagonal, .. } = self.assemble()?;
         let (a, n) = (Arc::new(matrix), self.order());
-        let found = properties(&a);
+        let found = properties(&a)?;
         let off_diagonal = || (0..n).flat_map(|i| a.off_diagonal(i));
         let positive_off_diagonal = off_diagonal().filter(|&(_, value)| value > T::ZERO).count();
         let lengths = (0..n).map(|i| a.row_len(i) + usize::from(a.diagonal()[i] != T::ZERO));
@@ -76,12 +80,16 @@ impl<T: Real> Matrix<'_, T> {
             (lengths.clone().sum(), lengths.clone().min().unwrap_or(0), lengths.max().unwrap_or(0));
         let mi20_refusal = mi20_refusal(&a, missing_diagonal, self.base())?;
 
-        let prepared = Prepared::new(a, self.base(), true)?.symmetrised(&Options::default())?;
-        let facts = Facts::of(&prepared, &KeptHints::default());
-        let advice = match plan::first(&facts, &Options::default())?.recipe {
-            Recipe::Multigrid { setup, cycle, .. } => multigrid::describe(&setup, &cycle),
+        let options = &Options::default();
+        let prepared = Prepared::new(a, self.base(), true)?.symmetrised(options)?;
+        let facts = Facts::of(&prepared, options, &KeptHints::default())?;
+        let name = |recipe: &Recipe| match recipe {
+            Recipe::Multigrid(method) => multigrid::describe(&method.setup, &method.cycle),
             recipe => recipe.to_string(),
         };
+        let advice = name(&plan::first(&facts, options)?.recipe);
+        let outline = plan::outline(&facts, options);
+        let plan = outline.map(|(recipe, reason)| format!("{}: {reason}", name(&recipe))).collect();
         Ok(Summary {
             order: n,
             entries,
@@ -100,6 +108,8 @@ impl<T: Real> Matrix<'_, T> {
             longest_row,
             mi20_refusal,
             advice,
+            diagnosis: facts.structure.describe(),
+            plan,
         })
     }
 }

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::diagnose::Facts;
 use super::input::{KeptHints, Options, Precision};
+use super::iterate::{Built, Failures};
 use super::plan::{self, Recipe};
 use super::precondition::{self, Preconditioner};
 use super::prepare::Prepared;
 use super::report::Error;
-use crate::amg::Shape;
 use crate::kernels::{Real, Square};
 
 /// The preconditioner that `options` begin with, as a fixed linear operator: a K-cycle becomes a
@@ -16,15 +16,16 @@ use crate::kernels::{Real, Square};
 pub(crate) fn linear_preconditioner<T: Real>(
     a: &Arc<Square<'_, T>>,
     options: &Options,
-) -> Result<Box<dyn Preconditioner<T>>, Error> {
+) -> Result<Arc<dyn Preconditioner<T>>, Error> {
     let precision = options.precision.or(Some(Precision::Double));
     let options = &Options { precision, krylov: None, ..*options };
     let (prepared, hints) = (Prepared::new(a.clone(), 1, false)?, &KeptHints::default());
-    let mut recipe = plan::first(&Facts::of(&prepared, hints), options)?.recipe;
-    if let Recipe::Multigrid { cycle, .. } = &mut recipe
-        && cycle.shape == Shape::K
-    {
-        cycle.shape = Shape::W;
-    }
-    precondition::build_prepared(&recipe, &prepared, options, hints)
+    let facts = &Facts::of(&prepared, options, hints)?;
+    let build = &mut |recipe: &Recipe| {
+        precondition::build_prepared(&recipe.clone().linear(), &prepared, options, hints)
+            .map(Arc::from)
+    };
+    let plan = plan::first(facts, options)?;
+    Ok(Built::first_possible(plan, (facts, options), &mut Failures::default(), build)?
+        .preconditioner)
 }

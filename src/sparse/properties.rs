@@ -1,7 +1,7 @@
 //! What one pass over a matrix tells about the methods that suit it.
 
 use super::Square;
-use crate::kernels::{Csr, OutOfMemory, Real, View, memory};
+use crate::kernels::{OutOfMemory, Real, View, memory, multiply_transposed};
 
 /// Differences up to this many roundings of a row's entries count as none.
 const ROUNDINGS: f64 = 32.0;
@@ -110,15 +110,21 @@ pub(crate) fn scramble(bits: u64) -> u64 {
 
 /// Examines a matrix with sorted rows, as `assemble` makes them. Columns beyond the rows count
 /// against symmetry.
-pub(crate) fn properties<T: Real>(a: &Square<'_, T>) -> Properties {
+pub(crate) fn properties<T: Real>(a: &Square<'_, T>) -> Result<Properties, OutOfMemory> {
+    const SAMPLES: usize = 64;
     let none = Tally::default();
     let tally = a.row_parts().reduce((), none, Tally::join, |rows, ()| {
         rows.fold(none, |sum, i| sum.join(Tally::of_row(a, i)))
     });
-    let unmatched =
-        |i: usize| a.row(i).entries().any(|(j, value)| !has_mirror(a, i, j, value)).then_some(());
-    let symmetric = tally.value_hash == 0 || a.row_parts().find_first(unmatched).is_none();
-    Properties { symmetric_pattern: tally.pattern_hash == 0, symmetric, ..tally.counts }
+    let is_mirrored = |i: usize| a.row(i).entries().all(|(j, value)| has_mirror(a, i, j, value));
+    let may_be =
+        || a.rows() == a.cols() && (0..a.rows()).step_by(a.rows() / SAMPLES + 1).all(is_mirrored);
+    let noise = |i: usize| {
+        let size: f64 = a.row(i).values.iter().map(|value| value.abs().to_f64()).sum();
+        (0.5 + (a.row(i).len() as f64).sqrt() / ROUNDINGS) * T::EPSILON.to_f64() * size
+    };
+    let symmetric = tally.value_hash == 0 || (may_be() && looks_symmetric(a.view(), noise)?);
+    Ok(Properties { symmetric_pattern: tally.pattern_hash == 0, symmetric, ..tally.counts })
 }
 
 /// Whether a square graph is its own transpose. Its rows may be in any order.
@@ -166,29 +172,26 @@ pub(crate) fn is_exactly_symmetric<T: Real>(a: &Square<'_, T>) -> bool {
 
 /// Whether A is symmetric up to the rounding `noise` in each row. It compares Av with Aᵀv for one
 /// irregular v, which needs neither a transpose nor sorted rows.
-pub(crate) fn looks_symmetric(a: &Csr<f64>, noise: &[f64]) -> Result<bool, OutOfMemory> {
-    let v = |i: usize| 1.0 + (scramble(i as u64) >> 40) as f64 / (1 << 24) as f64;
-    let mut differences = memory::zeroed::<f64>(a.rows())?;
-    for i in 0..a.rows() {
-        for (j, value) in a.row(i).entries().filter(|&(j, _)| j != i) {
-            differences[i] += value * v(j);
-            differences[j] -= value * v(i);
-        }
-    }
-    Ok(differences
-        .iter()
-        .zip(noise)
-        .all(|(difference, noise)| difference.abs() <= ROUNDINGS * noise))
+pub(crate) fn looks_symmetric<T: Real>(
+    a: View<'_, T>,
+    noise: impl Fn(usize) -> f64 + Sync,
+) -> Result<bool, OutOfMemory> {
+    let irregular = |i: u64| T::from_f64(0.5 + (scramble(i) >> 41) as f64 / (1 << 24) as f64);
+    let v = memory::collect((0..a.rows() as u64).map(irregular))?;
+    let mut mirrored = memory::zeroed(a.rows())?;
+    multiply_transposed(a, &v, &mut mirrored);
+    let differs = |i: usize| {
+        let product = a.row(i).entries().fold(T::ZERO, |sum, (j, value)| sum + value * v[j]);
+        let is_alike = (product - mirrored[i]).abs().to_f64() <= ROUNDINGS * noise(i);
+        (!is_alike).then_some(())
+    };
+    Ok(a.row_parts().find_first(differs).is_none())
 }
 
 /// Whether aⱼᵢ is `value`, but for what rounding can leave in an assembled matrix.
 fn has_mirror<T: Real>(a: &Square<'_, T>, i: usize, j: usize, value: T) -> bool {
-    j < a.rows() && {
-        let row = a.row(j);
-        let mirror = row.columns.binary_search(&(i as u32)).map_or(T::ZERO, |k| row.values[k]);
-        let size = a.diagonal()[i].abs().smaller(a.diagonal()[j].abs()).larger(value.abs());
-        (value - mirror).abs() <= T::from_f64(ROUNDINGS) * T::EPSILON * size
-    }
+    let size = a.diagonal()[i].abs().smaller(a.diagonal()[j].abs()).larger(value.abs());
+    (value - a.entry(j, i)).abs() <= T::from_f64(ROUNDINGS) * T::EPSILON * size
 }
 
 #[cfg(test)]
@@ -197,7 +200,7 @@ mod tests {
     use crate::testing::square;
 
     fn of(rows: [[f64; 3]; 3]) -> Properties {
-        properties(&square::<f64>(&rows.map(Vec::from).to_vec()))
+        properties(&square::<f64>(&rows.map(Vec::from).to_vec())).unwrap()
     }
 
     #[test]
@@ -215,7 +218,7 @@ mod tests {
         let sum = (0..60).map(|i| (0..60).map(|j| a[i][j] + a[j][i]).collect()).collect();
         assert!(
             is_exactly_symmetric(&square::<f64>(&sum))
-                && properties(&square::<f64>(&sum)).symmetric
+                && properties(&square::<f64>(&sum)).unwrap().symmetric
         );
     }
 
@@ -227,6 +230,19 @@ mod tests {
         assert!(has_symmetric_pattern(square::<f64>(&a).pattern()));
         a[101][7] = 1.0;
         assert!(!has_symmetric_pattern(square::<f64>(&a).pattern()));
+    }
+
+    #[test]
+    fn one_unsymmetric_entry_in_a_small_row_is_seen_among_rounding_errors() {
+        let scale = |i: usize| if i > 150 { 1e-6 } else { 1.0 };
+        let entry = |i: usize, j: usize| {
+            f64::from(i.abs_diff(j) <= 2) * scale(i) * scale(j) * (1.0 + 4e-16 * f64::from(i < j))
+        };
+        let mut a: Vec<Vec<f64>> =
+            (0..300).map(|i| (0..300).map(|j| entry(i, j)).collect()).collect();
+        assert!(properties(&square::<f64>(&a)).unwrap().symmetric);
+        a[201][202] *= 1.0 + 1e-11;
+        assert!(!properties(&square::<f64>(&a)).unwrap().symmetric);
     }
 
     #[test]

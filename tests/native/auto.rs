@@ -56,19 +56,22 @@ fn large_problems() {
     println!("stokes2d:260\n{}", stokes.solves(""));
 }
 
+/// It passes for a diffusion, but has waves in one corner.
+fn partly_indefinite(side: usize) -> System {
+    let is_in_corner = |i: usize| 3 * (i % side) < side && 3 * (i / side) < side;
+    System::poisson(&[side, side]).map(|(i, j, v)| v - f64::from(i == j && is_in_corner(i)))
+}
+
 #[test]
 fn a_stronger_method_takes_over_and_is_kept() {
-    let helmholtz = System::poisson(&[70, 70]).shifted(-1.0);
-    let solver = helmholtz.set_up("").unwrap();
+    let a = partly_indefinite(70);
+    let solver = a.set_up("").unwrap();
     assert!(solver.method().levels.len() > 1);
-    let (report, _) = helmholtz.run(&solver, &helmholtz.rhs());
+    let (report, _) = a.run(&solver, &a.rhs());
     assert!(report.converged() && report.method.levels.len() == 1, "{report}");
-    assert!(
-        report.attempts[0].method.contains("single")
-            && !report.attempts[1].method.contains("single")
-    );
+    assert!(report.iterations < 40 && report.method.reason.contains("multigrid"), "{report}");
     assert_eq!(report.attempts.iter().map(|a| a.iterations).sum::<usize>(), report.iterations);
-    let (again, _) = helmholtz.run(&solver, &random(helmholtz.n, 5));
+    let (again, _) = a.run(&solver, &random(a.n, 5));
     assert!(again.converged() && again.attempts.len() == 1, "{again}");
 }
 
@@ -77,7 +80,7 @@ fn the_sparse_lu_comes_early_when_it_is_small() {
     let helmholtz = System::poisson(&[120, 120]).shifted(-0.5);
     let (report, _) = helmholtz.solves_for("", &random(helmholtz.n, 3));
     assert!(report.method.family == "direct" && report.method.bytes < 20 << 20, "{report}");
-    assert!(report.attempts.iter().any(|attempt| attempt.outcome.contains("larger than")));
+    assert_eq!(report.attempts.len(), 1);
 }
 
 #[test]
@@ -96,8 +99,10 @@ fn methods_beyond_the_memory_limit_are_reported_and_passed_over() {
     assert_eq!((report.status, report.iterations), (Status::IterationLimit, 200), "{report}");
     let exact = report.attempts.iter().find(|attempt| attempt.method == "sparse LU").unwrap();
     assert!(exact.outcome.contains("limit"));
-    let error = System::gallery("stokes2d:12").set_up("memory_limit=1K").unwrap_err();
-    assert_eq!(error.status(), Status::MemoryLimit);
+    let stokes = System::gallery("stokes2d:12");
+    assert_eq!(stokes.solves("memory_limit=1K").method.family, "saddle_point");
+    let shift = System::new(400, (0..400).map(|i| (i, (i + 1) % 400, 1.0)));
+    assert_eq!(shift.set_up("memory_limit=1K").unwrap_err().status(), Status::MemoryLimit);
 }
 
 #[test]

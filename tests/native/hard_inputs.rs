@@ -35,7 +35,7 @@ fn minus_a_takes_the_same_iterations() {
 #[test]
 fn a_saddle_point_is_solved_without_multigrid() {
     let a = System::gallery("stokes2d:20");
-    assert_eq!(a.solves("").method.family, "ilu");
+    assert_eq!(a.solves("").method.family, "direct");
     assert_eq!(a.solves("krylov=minres").method.family, "jacobi");
     a.solves("preconditioner=direct");
     let first =

@@ -2,6 +2,7 @@
 
 mod auto;
 mod boundary_rows;
+mod field;
 mod hard_inputs;
 mod incomplete;
 mod interface;

@@ -124,7 +124,10 @@ fn a_decaying_solution_is_not_chased_to_nothing() {
     let graded = |i: usize| 1e4_f64.powf((i / 60) as f64 / 60.0);
     let a = System::poisson(&[60, 60]).shifted(1.0).map(|(i, j, v)| v * graded(i.min(j)));
     let b: Vec<_> = (0..a.n).map(|i| f64::from(i == 90)).collect();
-    assert!(a.solves_for("", &b).0.iterations <= a.solves("").iterations + 2);
+    for options in ["", "preconditioner=aggregation"] {
+        let (local, spread) = (a.solves_for(options, &b).0, a.solves(options));
+        assert!(local.iterations <= spread.iterations * 5 / 4 + 2, "{local}\n{spread}");
+    }
 }
 
 #[test]

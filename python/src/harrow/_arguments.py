@@ -76,6 +76,15 @@ def columns(value: Any, name: str, order: int, dtype: DTypeLike) -> NDArray[Any]
     return np.require(array, dtype, ["F_CONTIGUOUS", "ALIGNED"])
 
 
+def points(value: Any) -> NDArray[np.float64]:
+    """Points one after another in memory."""
+    array = real_array(value, "coordinates")
+    if array.ndim != 2 or len(array) == 0 or array.shape[1] not in (2, 3):
+        cause = f"coordinates has shape {array.shape}, and must have (nodes, 2) or (nodes, 3)"
+        raise refusal(Status.BAD_ARGUMENT, cause)
+    return np.require(array, np.float64, ["C_CONTIGUOUS", "ALIGNED"])
+
+
 def column_count(vectors: NDArray[Any]) -> int:
     return 1 if vectors.ndim == 1 else int(vectors.shape[1])
 

@@ -21,7 +21,7 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "message": [],
     "set_options": [c_void_p, c_char_p],
     "set_progress": [c_void_p, c_void_p, c_void_p],
-    "set_null_space_d set_near_null_space_d": _HINT,
+    "set_null_space_d set_near_null_space_d set_coordinates_d": _HINT,
     "setup_d setup_s setup64_d setup64_s update_d update_s update64_d update64_s": _MATRIX,
     "solve_d solve_s apply_d apply_s apply_transposed_d apply_transposed_s": _VECTORS,
     "report": [c_void_p, c_char_p, c_void_p],

@@ -46,6 +46,7 @@ class Report(Mapping[str, Any]):
     family: str
     preconditioner: str
     krylov: str
+    reason: str
     options: str
     summary: str
     order: int
@@ -65,6 +66,8 @@ class Report(Mapping[str, Any]):
     attempts: int
     residual: float
     relative_residual: float
+    backward_error: float
+    estimated_error: float
     solve_seconds: float
     history: NDArray[np.float64]
 

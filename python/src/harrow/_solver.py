@@ -15,6 +15,7 @@ from ._arguments import (
     as_words,
     column_count,
     columns,
+    points,
     precision,
     real_array,
     square_matrix,
@@ -32,6 +33,7 @@ class Solver:
         A: A real square matrix in any SciPy sparse format, or a dense one. It is not kept.
         null_space: Columns V with AV = 0, or a word for the option of that name.
         near_null_space: Columns that multigrid should represent exactly.
+        coordinates: In elasticity, a row of 2 or 3 for each node, or for each unknown.
         dtype: float32 or float64. The default is float32 only if A has that type.
         **options: Harrow's options, such as `tol`, `max_iterations`, `threads`, `preconditioner`
             and `krylov`. An unknown one raises an error that lists them all.
@@ -45,6 +47,7 @@ class Solver:
         *,
         null_space: ArrayLike | None = None,
         near_null_space: ArrayLike | None = None,
+        coordinates: ArrayLike | None = None,
         dtype: DTypeLike | None = None,
         **options: Option,
     ) -> None:
@@ -64,6 +67,9 @@ class Solver:
                 vectors = columns(value, name, self._order, np.float64)
                 shape = self._order, column_count(vectors)
                 check(self._handle.call(f"set_{name}_d", *shape, vectors.ctypes.data))
+        if coordinates is not None:
+            xyz = points(coordinates)
+            check(self._handle.call("set_coordinates_d", *xyz.shape[::-1], xyz.ctypes.data))
         self._take("setup", matrix)
 
     @property

@@ -1,5 +1,7 @@
 //! Strong connections, and the aggregates that they form.
 
+use std::hint::select_unpredictable;
+
 use crate::kernels::{Csr, OutOfMemory, Real, Square, memory};
 
 /// The aggregate of a point that has none.
@@ -10,6 +12,11 @@ const DOMINATED: f64 = 0.2;
 
 /// The threshold of strength holds as given for rows of up to this mean length.
 const SHORT_ROW: f64 = 7.0;
+
+/// In a stretched bilinear element the diagonal neighbours have a quarter of the strongest entry, but
+/// positive entries of twice that cancel them. So a connection must also exceed the first of these
+/// times the row's largest positive entry, or else the second times its strongest.
+const CANCELLED: (f64, f64) = (0.8, 0.4);
 
 /// Points i and j are strongly connected if −aᵢⱼ ≥ θ √(mᵢ mⱼ), where mᵢ is the greatest −aᵢₖ. The
 /// geometric mean keeps aggregates from crossing a jump in the coefficients.
@@ -30,15 +37,19 @@ impl<'a, T: Real> Strength<'a, T> {
         let mut roots = memory::zeroed::<T>(a.rows())?;
         a.row_parts().for_each(&mut roots[..], |rows, roots| {
             for (i, root) in rows.zip(roots) {
-                let (least, sum) =
-                    a.row(i).entries().fold((T::ZERO, T::ZERO), |(least, sum), (_, v)| {
-                        (least.smaller(v), sum + v.abs())
-                    });
+                let (mut least, mut greatest, mut sum) = (T::ZERO, T::ZERO, T::ZERO);
+                for (j, value) in a.row(i).entries() {
+                    let beside = select_unpredictable(j == i, T::ZERO, value);
+                    (least, greatest, sum) =
+                        (least.smaller(value), greatest.larger(beside), sum + value.abs());
+                }
                 let is_apart = sum <= T::from_f64(1.0 + DOMINATED) * a.diagonal()[i]
                     || least == T::ZERO
                     || a.row_len(i) == 0
                     || a.row_len(i) > longest_row;
-                let strongest = (T::from_f64(-threshold) * least).sqrt();
+                let cancelled = (T::from_f64(CANCELLED.0) * greatest)
+                    .smaller(T::from_f64(-CANCELLED.1) * least);
+                let strongest = (T::from_f64(-threshold) * least).larger(cancelled).sqrt();
                 *root = if is_apart { T::from_f64(f64::INFINITY) } else { strongest };
             }
         });

@@ -1,9 +1,7 @@
 //! Systems of equations: unknowns grouped in nodes, and the vectors that a coarse level must hold.
 
-use std::ops::Range;
-
 use super::aggregates::Aggregates;
-use crate::amg::Aggregation;
+use crate::amg::{Aggregation, Nodes};
 use crate::kernels::{Accumulator, Csr, OutOfMemory, Real, Square, memory, transpose};
 
 /// A mode that orthogonalisation shrinks to this fraction adds nothing to its aggregate.
@@ -14,7 +12,9 @@ pub(crate) struct Modes {
     count: usize,
     /// The value of each mode at each unknown, unknown by unknown.
     values: Vec<f64>,
-    /// The first unknown of each node, and then the number of unknowns.
+    /// The unknowns node by node, or nothing if that is their own order.
+    by_node: Vec<u32>,
+    /// Where each node begins among those, and then the number of unknowns.
     node_starts: Vec<usize>,
 }
 
@@ -25,24 +25,31 @@ impl Modes {
         n: usize,
         settings: &Aggregation,
         vectors: &[T],
+        nodes: Option<&Nodes>,
     ) -> Result<Option<Self>, OutOfMemory> {
         let block = settings.block_size.clamp(1, n.max(1));
-        if block == 1 && vectors.is_empty() {
-            return Ok(None);
-        }
-        let count = if vectors.is_empty() { block } else { vectors.len() / n };
+        let nodes = match nodes {
+            Some(nodes) => nodes,
+            None if block == 1 && vectors.is_empty() => return Ok(None),
+            None => &Nodes::consecutive(n, block)?,
+        };
+        let count = if vectors.is_empty() { nodes.components } else { vectors.len() / n };
         let mut values = memory::zeroed::<f64>(n.saturating_mul(count))?;
         for mode in 0..count {
             let given = vectors.get(mode * n..(mode + 1) * n);
             let size = given.map_or(1.0, crate::kernels::vector::max_abs).max(f64::MIN_POSITIVE);
             for i in 0..n {
-                let constant = f64::from(i % block == mode);
+                let constant = f64::from(usize::from(nodes.places[i].1) == mode);
                 values[i * count + mode] =
                     given.map_or(constant, |vector| vector[i].to_f64() / size);
             }
         }
-        let node_starts = memory::collect((0..n).step_by(block).chain([n]))?;
-        Ok(Some(Self { count, values, node_starts }))
+        let mut by_node = memory::collect(0..n as u32)?;
+        by_node.sort_unstable_by_key(|&i| (nodes.places[i as usize].0, i));
+        let mut node_starts = memory::zeroed(nodes.count + 1)?;
+        nodes.places.iter().for_each(|&(node, _)| node_starts[node as usize + 1] += 1);
+        (0..nodes.count).for_each(|node| node_starts[node + 1] += node_starts[node]);
+        Ok(Some(Self { count, values, by_node, node_starts }))
     }
 
     /// `count` modes from the (values, whether it begins a node) of each unknown.
@@ -61,7 +68,7 @@ impl Modes {
             }
         }
         memory::push(&mut node_starts, n)?;
-        Ok(Self { count, values, node_starts })
+        Ok(Self { count, values, by_node: Vec::new(), node_starts })
     }
 
     /// What `from_unknowns` takes.
@@ -71,8 +78,9 @@ impl Modes {
         (self.count, each.map(|(i, modes)| (modes, self.node_starts.binary_search(&i).is_ok())))
     }
 
-    fn unknowns(&self, node: usize) -> Range<usize> {
-        self.node_starts[node]..self.node_starts[node + 1]
+    fn unknowns(&self, node: usize) -> impl Iterator<Item = usize> {
+        let unknown = |k: usize| self.by_node.get(k).map_or(k, |&i| i as usize);
+        (self.node_starts[node]..self.node_starts[node + 1]).map(unknown)
     }
 
     /// A with each block replaced by minus the sum of its magnitudes, or on the diagonal by its trace.
@@ -82,7 +90,7 @@ impl Modes {
     ) -> Result<Square<'static, f64>, OutOfMemory> {
         let nodes = self.node_starts.len() - 1;
         let mut node_of = memory::zeroed::<u32>(a.rows())?;
-        (0..nodes).for_each(|node| node_of[self.unknowns(node)].fill(node as u32));
+        (0..nodes).for_each(|node| self.unknowns(node).for_each(|i| node_of[i] = node as u32));
         let new_sum = || Accumulator::<f64>::new(nodes);
         let sums =
             Csr::from_rows_with((nodes, nodes), a.entry_count(), new_sum, |sum, node, out| {
@@ -106,7 +114,12 @@ impl Modes {
         let members = transpose(&aggregates.indicators::<f32>()?)?;
         let mut q = memory::zeroed::<f64>(self.values.len())?;
         let mut columns = memory::filled(n, 0..0)?;
-        let mut coarse = Self { count, values: Vec::new(), node_starts: memory::filled(1, 0)? };
+        let mut coarse = Self {
+            count,
+            values: Vec::new(),
+            by_node: Vec::new(),
+            node_starts: memory::filled(1, 0)?,
+        };
         let (mut unknowns, mut basis, mut r) = (Vec::new(), Vec::new(), Vec::new());
         for aggregate in 0..aggregates.count {
             unknowns.clear();

@@ -42,7 +42,7 @@ fn classical(change: impl FnOnce(&mut Classical)) -> Setup {
 }
 
 fn aggregation(smoothed: bool, block_size: usize) -> Setup {
-    let settings = Aggregation { smoothed, strength: 0.25, block_size };
+    let settings = Aggregation { relaxed: false, smoothed, strength: 0.25, block_size };
     Setup { coarsening: Coarsening::Aggregation(settings), max_points: 4, ..Setup::MI20 }
 }
 

@@ -53,6 +53,9 @@ pub struct Solve {
     /// Read vectors that A nearly annihilates, such as rigid-body modes
     #[arg(long, value_name = "FILE")]
     pub near_null_space: Option<PathBuf>,
+    /// Read the nodes of an elasticity problem, one point a row, and build its rigid-body modes
+    #[arg(long, value_name = "FILE", conflicts_with = "near_null_space")]
+    pub coordinates: Option<PathBuf>,
     /// Write x as a Matrix Market array; - is standard output
     #[arg(long, value_name = "FILE")]
     pub output: Option<PathBuf>,

@@ -29,6 +29,8 @@ pub struct System {
     pub rhs: Option<Result<Vec<f64>, Failure>>,
     pub block_size: usize,
     pub near_null_space: Vec<f64>,
+    /// The dimension, and the points one after another.
+    pub coordinates: Option<(usize, Vec<f64>)>,
 }
 
 impl System {
@@ -73,6 +75,7 @@ impl System {
             rhs,
             block_size,
             near_null_space,
+            coordinates: None,
         }
     }
 
@@ -113,6 +116,13 @@ pub fn read_table(path: &Path, rows: Option<usize>) -> Result<(Table, Vec<String
     Ok((table, notes.iter().map(|note| format!("{}: {note}", name_of(path))).collect()))
 }
 
+/// The dimension and the points of a table that has a point in each row.
+pub fn read_points(path: &Path) -> Result<(usize, Vec<f64>), Failure> {
+    let (Table { rows, columns, values }, _) = read_table(path, None)?;
+    let by_rows = (0..values.len()).map(|k| values[k % columns * rows + k / columns]);
+    Ok((columns, gathered(values.len(), by_rows)?))
+}
+
 /// Whether this is "-", which stands for standard input or output.
 pub fn is_standard(path: &Path) -> bool {
     path.as_os_str() == "-"
@@ -150,4 +160,12 @@ fn open(path: &Path) -> io::Result<(Box<dyn Read>, Option<u64>)> {
     } else {
         Ok((Box::new(io::stdin().lock()), None))
     }
+}
+
+/// The first `len` of `values`.
+pub fn gathered<V>(len: usize, values: impl Iterator<Item = V>) -> Result<Vec<V>, Failure> {
+    let mut vector = Vec::new();
+    vector.try_reserve_exact(len).map_err(|_| Kind::Other.because("out of memory"))?;
+    vector.extend(values.take(len));
+    Ok(vector)
 }

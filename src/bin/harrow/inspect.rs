@@ -50,6 +50,7 @@ fn sheet(system: &System, a: &Summary) -> Sheet {
     if a.fixed_rows > 0 {
         sheet.line("Fixed values", format!("identity or penalty form in {}", rows(a.fixed_rows)));
     }
+    lines(&mut sheet, "Diagnosis", &a.diagnosis);
     sheet.gap();
     match &a.mi20_refusal {
         Some(no) => sheet.line("MI20", format!("refuses it with flag {}: {}", no.flag, no.reason)),
@@ -59,7 +60,14 @@ fn sheet(system: &System, a: &Summary) -> Sheet {
         sheet.line("", suggestion);
     }
     sheet.line("What to try", format!("the defaults, which begin with {}", a.advice));
+    lines(&mut sheet, "Plan", &a.plan);
     sheet
+}
+
+fn lines(sheet: &mut Sheet, label: &str, texts: &[String]) {
+    for (k, text) in texts.iter().enumerate() {
+        sheet.line(if k == 0 { label } else { "" }, text);
+    }
 }
 
 fn mi20_suggestion(a: &Summary) -> Option<&'static str> {
@@ -121,5 +129,7 @@ fn json(system: &System, a: &Summary) -> Value {
         "fixed_rows": a.fixed_rows,
         "mi20_refusal": refusal,
         "advice": a.advice,
+        "diagnosis": a.diagnosis,
+        "plan": a.plan,
     })
 }

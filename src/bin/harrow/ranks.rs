@@ -10,7 +10,8 @@ use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Equivalence, Root, Source};
 
 use crate::failure::{Failure, Kind};
-use crate::task::{Solution, Task, gathered};
+use crate::input::gathered;
+use crate::task::{Solution, Task};
 
 /// Well within the `int` that counts a message's elements.
 const LONGEST_MESSAGE: usize = 1 << 26;

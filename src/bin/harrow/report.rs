@@ -61,6 +61,7 @@ fn rhs_origin(task: &Task) -> String {
 fn describe_method(sheet: &mut Sheet, method: &Method) {
     sheet.line("Preconditioner", &method.preconditioner);
     sheet.line("Krylov method", method.krylov);
+    sheet.line("Reason", &method.reason);
     if let [finest, _, ..] = method.levels[..] {
         let most = method.levels.iter().map(|level| level.entries).max().unwrap_or_default();
         let (left, right) = (grouped(finest.rows).len().max(4), grouped(most).len().max(7));
@@ -124,6 +125,7 @@ pub fn json(task: &Task, solution: &Solution) -> Value {
         "preconditioner": method.family,
         "description": method.preconditioner,
         "krylov": method.krylov,
+        "reason": method.reason,
         "levels": method.levels.iter().map(level).collect::<Value>(),
         "operator_complexity": method.operator_complexity,
         "grid_complexity": method.grid_complexity,

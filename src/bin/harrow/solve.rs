@@ -9,8 +9,8 @@ use harrow::{Hints, Options, Progress, Solver, matrix_market};
 use crate::activity::Activity;
 use crate::arguments::Solve;
 use crate::failure::{Failure, Kind};
-use crate::input::{System, is_standard, name_of, read_table, read_vectors};
-use crate::task::{Origin, Solution, Task, gathered, known_solution};
+use crate::input::{System, gathered, is_standard, name_of, read_points, read_table, read_vectors};
+use crate::task::{Origin, Solution, Task, known_solution};
 use crate::text::printable;
 use crate::{output, plot, report};
 
@@ -40,6 +40,10 @@ impl Task {
         if let Some(path) = &arguments.near_null_space {
             system.near_null_space = read_vectors(path, order)?;
         }
+        if let Some(path) = &arguments.coordinates {
+            system.near_null_space.clear();
+            system.coordinates = Some(read_points(path)?);
+        }
         let (rhs, rhs_origin) = match (&arguments.rhs, system.rhs.take()) {
             (Some(path), _) => {
                 let (table, notes) = read_table(path, Some(order))?;
@@ -61,7 +65,10 @@ impl Task {
     fn solve(&self) -> Result<Solution, Failure> {
         let solver = {
             let _activity = Activity::new("Setting up");
-            let hints = Hints::default().near_null_space(&self.system.near_null_space);
+            let mut hints = Hints::default().near_null_space(&self.system.near_null_space);
+            if let Some((dimension, points)) = &self.system.coordinates {
+                hints = hints.coordinates(*dimension, points);
+            }
             Solver::with_hints(&self.system.matrix(), &self.options, &hints)?
         };
         let activity = Activity::new("Solving");
@@ -81,7 +88,8 @@ fn given<const N: usize>(paths: [&Option<PathBuf>; N]) -> Vec<&Path> {
 }
 
 fn check_paths(arguments: &Solve) -> Result<(), Failure> {
-    let inputs = given([&arguments.source.matrix, &arguments.rhs, &arguments.near_null_space]);
+    let Solve { source, rhs, near_null_space, coordinates, .. } = arguments;
+    let inputs = given([&source.matrix, rhs, near_null_space, coordinates]);
     let outputs = given([&arguments.output, &arguments.plot]);
     for (paths, stream) in [(&inputs, "input"), (&outputs, "output")] {
         if paths.iter().filter(|path| is_standard(path)).count() > 1 {

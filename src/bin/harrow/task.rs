@@ -2,7 +2,6 @@
 
 use harrow::{Options, Report};
 
-use crate::failure::{Failure, Kind};
 use crate::input::System;
 
 /// All that a solve needs.
@@ -30,12 +29,4 @@ pub struct Solution {
 /// Entry `i`, from 1, of the solution that a right-hand side is made from.
 pub fn known_solution(i: usize) -> f64 {
     1.0 + (i as f64).sin()
-}
-
-/// The first `len` of `values`.
-pub fn gathered<V>(len: usize, values: impl Iterator<Item = V>) -> Result<Vec<V>, Failure> {
-    let mut vector = Vec::new();
-    vector.try_reserve_exact(len).map_err(|_| Kind::Other.because("out of memory"))?;
-    vector.extend(values.take(len));
-    Ok(vector)
 }

@@ -60,6 +60,7 @@ impl<R: Real> Control<R> {
             max_levels: max_levels as usize,
             max_points: max_points as usize,
             reduction: reduction.to_f64(),
+            ..Setup::MI20
         })
     }
 

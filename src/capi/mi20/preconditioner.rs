@@ -22,7 +22,7 @@ pub(super) struct Choice {
 #[allow(clippy::large_enum_variant, reason = "a keep holds one")]
 pub(super) enum Preconditioner<T: Real> {
     Hsl(ToRounding<T>),
-    Native(Box<dyn solver::Preconditioner<T>>),
+    Native(Arc<dyn solver::Preconditioner<T>>),
 }
 
 /// How far Fortran's `control%ma48` takes the coarsest level's LU.
@@ -58,7 +58,7 @@ impl Choice {
             let native = solver::linear_preconditioner(a, &options).map_err(native_failure)?;
             return Ok(Preconditioner::Native(native));
         }
-        if control.st_method == 1 && !sparse::properties(a).symmetric_pattern {
+        if control.st_method == 1 && !sparse::has_symmetric_pattern(a.pattern()) {
             messages.warning(
                 Flag::StMethodChanged,
                 "the pattern is not symmetric, so st_method 2 is used",

@@ -13,6 +13,8 @@ use crate::{Error, Hints, Options, Real, Status};
 pub(crate) struct HeldHints {
     null_space: Vectors,
     near_null_space: Vectors,
+    /// Each vector is a point.
+    coordinates: Vectors,
     pivots: [Vec<i32>; 2],
     blocks: Vec<(i64, String)>,
 }
@@ -49,6 +51,9 @@ impl HeldHints {
         let (rows, columns) = (memory::collect(rows)?, memory::collect(columns)?);
         let blocks = self.block_options(order, base, options)?;
         let hints = Hints::default().null_space(&null_space).near_null_space(&near_null_space);
+        let (dimension, points) = (self.coordinates.order, &self.coordinates);
+        let points = points.for_order("the points", dimension)?;
+        let hints = if points.is_empty() { hints } else { hints.coordinates(dimension, &points) };
         let hints = if rows.is_empty() { hints } else { hints.pivots(&rows, &columns) };
         Ok(set_up(&hints.blocks(&blocks)))
     }
@@ -118,7 +123,7 @@ pub unsafe extern "C" fn harrow_set_null_space_s(
 }
 
 /// As `harrow_set_null_space_d`, for vectors that aggregation should represent exactly: in
-/// elasticity, the rigid-body modes. Set the option `block_size` with them.
+/// elasticity, the rigid-body modes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn harrow_set_near_null_space_d(
     solver: *mut Handle,
@@ -140,6 +145,46 @@ pub unsafe extern "C" fn harrow_set_near_null_space_s(
 ) -> c_int {
     // SAFETY: the contract of every export.
     unsafe { hold(solver, (n, count, vectors), |hints| &mut hints.near_null_space) }
+}
+
+/// Gives the set-ups that follow the `count` nodes of an elasticity problem, from which they build
+/// its rigid-body modes: for each node in turn, its `dimension` coordinates, which is 2 or 3. If
+/// supports have removed single components, give a point for each unknown. A count of zero removes
+/// them.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn harrow_set_coordinates_d(
+    solver: *mut Handle,
+    dimension: i64,
+    count: i64,
+    points: *const f64,
+) -> c_int {
+    // SAFETY: the contract of every export.
+    unsafe { hold_points(solver, (dimension, count, points)) }
+}
+
+/// As `harrow_set_coordinates_d`, in single precision.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn harrow_set_coordinates_s(
+    solver: *mut Handle,
+    dimension: i64,
+    count: i64,
+    points: *const f32,
+) -> c_int {
+    // SAFETY: the contract of every export.
+    unsafe { hold_points(solver, (dimension, count, points)) }
+}
+
+/// # Safety
+/// The contract of every export.
+unsafe fn hold_points<T: Real>(solver: *mut Handle, given: (i64, i64, *const T)) -> c_int {
+    match given {
+        // SAFETY: the caller vouches for both.
+        (2 | 3, ..) | (_, 0, _) => unsafe { hold(solver, given, |hints| &mut hints.coordinates) },
+        (dimension, ..) => answer(|| {
+            let cause = format!("a point must have 2 or 3 coordinates, not {dimension}");
+            Err::<(), _>(Status::BadArgument.because(cause))
+        }),
+    }
 }
 
 /// Gives the set-ups that follow the row and column of each of ILU's `n` pivots, numbered as the

@@ -70,13 +70,14 @@ fn number_keys() -> Vec<&'static str> {
     keys.chain(["local_rows", "factor_entries", "blocks"]).collect()
 }
 
-const TEXT_KEYS: &[&str] = &["family", "preconditioner", "krylov", "options", "summary"];
+const TEXT_KEYS: &[&str] = &["family", "preconditioner", "krylov", "reason", "options", "summary"];
 
 fn text_of(handle: &Handle, key: &str) -> Result<String, Error> {
     match key {
         "family" => Ok(method(handle)?.family.into()),
         "preconditioner" => Ok(method(handle)?.preconditioner),
         "krylov" => Ok(method(handle)?.krylov.into()),
+        "reason" => Ok(method(handle)?.reason),
         "options" => Ok(handle.options.to_string()),
         "summary" => {
             of_last_solve(handle, Report::to_string).or_else(|_| Ok(handle.method()?.to_string()))
@@ -109,8 +110,8 @@ pub unsafe extern "C" fn harrow_report(
 }
 
 /// Copies one text of the report into `size` bytes, terminated, and cut short if need be: "family",
-/// "preconditioner", "krylov", "options", or "summary" for the whole report in several lines.
-/// "number_keys" and "text_keys" list the keys that this release has, with spaces between.
+/// "preconditioner", "krylov", "reason", "options", or "summary" for the whole report in several
+/// lines. "number_keys" and "text_keys" list the keys that this release has, with spaces between.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn harrow_report_text(
     solver: *const Handle,

@@ -11,7 +11,7 @@ use crate::testing::{
 fn problem<'a, T: Real>(a: &'a Csr<T>, noise: &'a [f64]) -> Problem<'a, T> {
     let wide = a.map(T::to_f64).unwrap();
     let rounding = |i| 1e-16 * wide.row(i).values.iter().fold(0.0, |most, v| v.abs().max(most));
-    let symmetric = looks_symmetric(&wide, &(0..a.rows()).map(rounding).collect::<Vec<_>>());
+    let symmetric = looks_symmetric(wide.view(), rounding);
     Problem { a: a.view(), symmetric: symmetric.unwrap(), noise }
 }
 

@@ -1,8 +1,19 @@
 //! The prepared system, as the facts that a plan is made from.
 
-use super::input::KeptHints;
+mod conditioning;
+mod constraints;
+mod fields;
+mod neighbourhood;
+mod rows;
+mod structure;
+
+pub(crate) use constraints::Constraints;
+pub(crate) use fields::{Fields, MOST_COMPONENTS};
+pub(crate) use structure::Structure;
+
+use super::input::{Family, KeptHints, Options, Preset};
 use super::prepare::Prepared;
-use crate::kernels::Real;
+use crate::kernels::{OutOfMemory, Real};
 
 /// They describe the whole matrix, so they are the same on every rank. Fixed rows are left out of
 /// all but the sizes and `triangular`.
@@ -17,6 +28,7 @@ pub(crate) struct Facts {
     /// Where the diagonal first fails to have one sign, if that is known.
     pub bad_diagonal: Option<BadDiagonal>,
     pub has_near_null_space: bool,
+    pub structure: Structure,
     /// The rows are shared among MPI ranks.
     pub distributed: bool,
 }
@@ -30,19 +42,34 @@ pub(crate) struct BadDiagonal {
 }
 
 impl Facts {
-    pub fn of<T: Real>(prepared: &Prepared<'_, T>, hints: &KeptHints<T>) -> Self {
+    pub fn of<T: Real>(
+        prepared: &Prepared<'_, T>,
+        options: &Options,
+        hints: &KeptHints<T>,
+    ) -> Result<Self, OutOfMemory> {
         let order = prepared.whole.rows();
         let positive_diagonal = prepared.properties.positive_diagonals == order;
-        Self {
+        let (a, symmetric) = (&*prepared.free, prepared.properties.symmetric);
+        let structure = match options.family() {
+            None if options.preset == Preset::Auto => {
+                Structure::of(a, symmetric, positive_diagonal)?
+            }
+            Some(Family::SaddlePoint) => {
+                Structure { constraints: Constraints::find(a, symmetric), ..Structure::default() }
+            }
+            _ => Structure::default(),
+        };
+        Ok(Self {
             order,
             entries: prepared.whole.entry_count(),
-            symmetric: prepared.properties.symmetric,
+            symmetric,
             triangular: prepared.is_triangular(),
             positive_diagonal,
             bad_diagonal: (!positive_diagonal).then(|| bad_diagonal(prepared)),
-            has_near_null_space: !hints.near_null_space.is_empty(),
+            has_near_null_space: !hints.near_null_space.is_empty() || hints.coordinates.is_some(),
+            structure,
             distributed: false,
-        }
+        })
     }
 }
 

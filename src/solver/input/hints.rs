@@ -9,6 +9,7 @@ use crate::solver::report::{Error, Status};
 pub struct Hints<'a, T> {
     null_space: &'a [T],
     near_null_space: &'a [T],
+    coordinates: Option<(usize, &'a [T])>,
     pivots: Option<[&'a [usize]; 2]>,
     blocks: &'a [Options],
 }
@@ -24,10 +25,19 @@ impl<'a, T: Real> Hints<'a, T> {
     }
 
     /// Vectors that aggregation should represent exactly on its coarse levels, one after another:
-    /// in elasticity, the rigid-body modes. Set the option `block_size` with them.
+    /// in elasticity, the rigid-body modes.
     #[must_use]
     pub fn near_null_space(self, vectors: &'a [T]) -> Self {
         Self { near_null_space: vectors, ..self }
+    }
+
+    /// The points of an elasticity problem's nodes, from which its rigid-body modes are built: for
+    /// each node in turn, its `dimension` coordinates, which is 2 or 3.
+    ///
+    /// If supports have removed single components, give the point of each unknown instead.
+    #[must_use]
+    pub fn coordinates(self, dimension: usize, points: &'a [T]) -> Self {
+        Self { coordinates: Some((dimension, points)), ..self }
     }
 
     /// The row and column of each of ILU's pivots, in order and counted from zero. Within a block,
@@ -57,6 +67,10 @@ impl<'a, T: Real> Hints<'a, T> {
         Ok(KeptHints {
             null_space: memory::copied(self.null_space)?,
             near_null_space: memory::copied(self.near_null_space)?,
+            coordinates: self
+                .coordinates
+                .map(|given| Coordinates::new(given, order))
+                .transpose()?,
             pivots,
             blocks: memory::copied(self.blocks)?,
         })
@@ -67,8 +81,34 @@ impl<'a, T: Real> Hints<'a, T> {
 pub(crate) struct KeptHints<T> {
     pub null_space: Vec<T>,
     pub near_null_space: Vec<T>,
+    pub coordinates: Option<Coordinates>,
     pub pivots: Option<[Vec<u32>; 2]>,
     pub blocks: Vec<Options>,
+}
+
+/// A point for each node, or for each unknown.
+pub(crate) struct Coordinates {
+    pub dimension: usize,
+    pub values: Vec<f64>,
+}
+
+impl Coordinates {
+    fn new<T: Real>((dimension, points): (usize, &[T]), order: usize) -> Result<Self, Error> {
+        if !(2..=3).contains(&dimension) {
+            let cause = format!("a point must have 2 or 3 coordinates, not {dimension}");
+            return Err(Status::BadArgument.because(cause));
+        }
+        check_vectors("the table of coordinates", points, 1)?;
+        let is_by_node = points.len() == order && order.is_multiple_of(dimension);
+        if !is_by_node && points.len() != dimension * order {
+            return Err(Status::BadArgument.because(format_args!(
+                "there are {} coordinates, but {order} unknowns in {dimension} dimensions need a point \
+                 for each node or for each unknown",
+                points.len()
+            )));
+        }
+        Ok(Self { dimension, values: memory::collect(points.iter().map(|x| x.to_f64()))? })
+    }
 }
 
 impl<T> KeptHints<T> {

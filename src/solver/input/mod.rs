@@ -5,9 +5,9 @@ mod matrix;
 mod options;
 
 pub use hints::Hints;
-pub(crate) use hints::{KeptHints, check_vectors};
+pub(crate) use hints::{Coordinates, KeptHints, check_vectors};
 pub use matrix::{Index, Matrix};
 pub(crate) use options::{
-    CoarseKind, Family, Krylov, NullSpaceRule, Precision, Preset, SmootherKind,
+    CoarseKind, Family, Krylov, NullSpaceRule, Precision, Preset, Schur, SmoothVector, SmootherKind,
 };
 pub use options::{Key, Options};

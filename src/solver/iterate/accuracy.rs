@@ -141,7 +141,16 @@ impl<T: Real> Attempts<'_, T> {
         let asked = size(input);
         self.system.operator.multiply(output, input);
         let overshoot = (size(input) / asked / 10.0).max(1.0);
-        Ok(self.relative_error(correction / overshoot, at.x))
+        // Where the pivots that were kept are this weak, those that were dropped belong to no null
+        // space. They stand for a part of x that the factors cannot see, and that is weaker still.
+        let is_blind = self.built.plan.recipe.family() == Family::Direct
+            && self.built.preconditioner.size().modified_pivots > self.system.nullity();
+        let error = self.relative_error(correction / overshoot, at.x);
+        Ok(if is_blind && error >= WORTH_CHECKING {
+            error.max(error.cbrt().min(1.0))
+        } else {
+            error
+        })
     }
 
     /// The error is (M⁻¹A)⁻¹ times the `correction` M⁻¹r, and a Krylov method's iterations for each

@@ -5,12 +5,12 @@ use std::ops::ControlFlow;
 use super::built::{Builder, Built, Failures};
 use super::krylov::{Preconditioned, settings};
 use super::pace::Pace;
+use crate::kernels::pool::sized;
 use crate::kernels::{Real, memory, vector};
 use crate::krylov::{self, Outcome, Stop};
 use crate::solver::diagnose::Facts;
 use crate::solver::input::{Family, Options};
 use crate::solver::plan::{self, Recipe, Trial};
-use crate::kernels::pool::sized;
 use crate::solver::prepare::System;
 use crate::solver::ranks::Ranks;
 use crate::solver::report::{Attempt, Error, Progress, Status};
@@ -124,7 +124,12 @@ impl<T: Real> Attempts<'_, T> {
         let Self { facts, options, build, built, tried, .. } = self;
         let last = tried.trials.last_mut().expect("a method has run");
         if last.outcome == plan::Outcome::Stopped(Stop::Rounding) {
-            last.outcome = plan::Outcome::Stopped(Stop::Stagnated);
+            let lacks_pivots = built.plan.recipe.family() == Family::Direct
+                && built.preconditioner.size().modified_pivots > 0;
+            last.outcome = match lacks_pivots {
+                true => plan::Outcome::Overgrown,
+                false => plan::Outcome::Stopped(Stop::Stagnated),
+            };
         }
         // A coarsening from an earlier matrix says nothing against the method.
         let is_inherited = built.probation.is_some();

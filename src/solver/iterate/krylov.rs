@@ -5,8 +5,8 @@ use std::ops::ControlFlow;
 use crate::kernels::{Operator, Real, vector};
 use crate::krylov::{self, Settings, Side};
 use crate::solver::diagnose::Facts;
-use crate::solver::input::{Krylov, Options};
-use crate::solver::plan::{Plan, Recipe};
+use crate::solver::input::{Family, Krylov, Options};
+use crate::solver::plan::Plan;
 use crate::solver::precondition::Preconditioner;
 use crate::solver::prepare::System;
 use crate::solver::report::Error;
@@ -37,7 +37,7 @@ pub(super) fn settings(
     Settings {
         absolute_tolerance: target,
         // An exact factorization that gains nothing for so long never will.
-        patience: matches!(recipe, Recipe::Exact).then_some(20),
+        patience: (recipe.family() == Family::Direct).then_some(20),
         ..Settings::new(method, 0.0, iterations)
     }
 }

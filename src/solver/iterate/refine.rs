@@ -7,9 +7,9 @@
 use super::accuracy::{Iterate, RowErrors, RowSizes};
 use super::attempts::{Attempts, Task};
 use super::goal::Goal;
+use crate::kernels::pool::sized;
 use crate::kernels::{Real, vector};
 use crate::krylov::Stop;
-use crate::kernels::pool::sized;
 use crate::solver::report::Error;
 
 /// The typical row may miss the tolerance by this factor. Multigrid leaves the rows of a problem

@@ -9,10 +9,10 @@ use std::time::Instant;
 use super::attempts::{self, Attempts, Evidence, Watcher};
 use super::built::{Builder, Built, Failures};
 use super::column::{self, LeftSearch};
+use crate::kernels::pool::Pool;
 use crate::kernels::{Real, memory};
 use crate::solver::diagnose::Facts;
 use crate::solver::input::{Options, check_vectors};
-use crate::kernels::pool::Pool;
 use crate::solver::precondition::Preconditioner;
 use crate::solver::prepare::System;
 use crate::solver::report::{Error, IncompleteFactors, Method, Report, Status};
@@ -151,7 +151,9 @@ impl<T: Real> Session<T> {
 
     /// x = M⁻¹b or x = M⁻ᵀb, for `count` vectors.
     pub fn apply(&self, transposed: bool, count: usize, b: &[T], x: &mut [T]) -> Result<(), Error> {
-        let (n, preconditioner) = (b.len() / count, self.built().preconditioner);
+        let built = || self.built.lock().unwrap_or_else(PoisonError::into_inner);
+        let preconditioner = built().preconditioner.clone();
+        let n = b.len() / count;
         check_vectors("b", b, n)?;
         let system = &self.system;
         system.ranks.agree()?;

@@ -40,6 +40,8 @@ pub(crate) enum Outcome {
     NotBuilt(Status),
     /// A method that was too slow has `Stagnated`.
     Stopped(Stop),
+    /// Factors that lack some pivots gave so large an x that its rounding spoils the residual.
+    Overgrown,
 }
 
 impl Plan {
@@ -59,6 +61,6 @@ impl Trial {
     }
 
     pub(super) fn has_run(&self) -> bool {
-        matches!(self.outcome, Outcome::Stopped(_))
+        !matches!(self.outcome, Outcome::NotBuilt(_))
     }
 }

@@ -1,16 +1,52 @@
 //! Turns options into the settings of multigrid.
 
-use super::recipe::Recipe;
+use super::recipe::{Multigrid, Recipe};
 use crate::amg::{self, CoarseSolver, Coarsening, Cycle, Setup, Shape, Smoother, Smoothing};
 use crate::solver::diagnose::Facts;
-use crate::solver::input::{CoarseKind, Family, Krylov, Options, Precision, Preset, SmootherKind};
+use crate::solver::input::{
+    CoarseKind, Family, Krylov, Options, Precision, Preset, SmoothVector, SmootherKind,
+};
 use crate::solver::report::{Error, Status};
+
+/// Coarse levels of a mesh have fewer entries than A. Three times as many cost more than any rival.
+const MOST_ENTRIES: f64 = 3.0;
+
+/// The kinds of multigrid that `auto` chooses between.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Flavour {
+    Smoothed,
+    /// Smoothed, from a vector that relaxation finds.
+    Relaxed,
+    /// Unsmoothed, and so with second visits to every coarse level.
+    Plain,
+    /// Plain, under a K-cycle with sweeps that follow the flow.
+    Advective,
+    /// Classical, along the strongest connections alone.
+    Stretched,
+}
 
 /// Below this many entries a hierarchy stays in cache, and single precision would save nothing.
 const WORTH_SINGLE_PRECISION: usize = 20_000;
 
 /// The recommended multigrid, changed as the options say.
-pub(super) fn recipe(facts: &Facts, options: &Options) -> Result<Recipe, Error> {
+pub(super) fn recipe(facts: &Facts, options: &Options, flavour: Flavour) -> Result<Recipe, Error> {
+    method(facts, options, flavour).map(Recipe::Multigrid)
+}
+
+/// The same for a block of the matrix.
+pub(super) fn nested(
+    facts: &Facts,
+    options: &Options,
+    flavour: Flavour,
+) -> Result<Box<Multigrid>, Error> {
+    let mut method = method(facts, &Options { block_size: None, ..*options }, flavour)?;
+    if method.cycle.shape == Shape::K && options.cycle.is_none() {
+        method.cycle.shape = Shape::W;
+    }
+    Ok(method)
+}
+
+fn method(facts: &Facts, options: &Options, flavour: Flavour) -> Result<Box<Multigrid>, Error> {
     let needs_aggregates = facts.has_near_null_space || options.smoothed.is_some();
     let (mut setup, mut cycle) = match options.family() {
         None | Some(Family::Classical) if options.preset == Preset::Hsl => {
@@ -18,8 +54,15 @@ pub(super) fn recipe(facts: &Facts, options: &Options) -> Result<Recipe, Error> 
         }
         Some(Family::Classical) => amg::recommend_classical(),
         None if options.aggressive.is_some() && !needs_aggregates => amg::recommend_classical(),
-        _ => amg::recommend(options.block_size),
+        _ if flavour == Flavour::Stretched => amg::recommend_for_stretching(),
+        _ => aggregation(flavour, options.block_size.unwrap_or(1)),
     };
+    if options.allows_other_families() && !options.tunes_multigrid() {
+        setup.most_entries = MOST_ENTRIES;
+    }
+    if options.coarse_solver.is_some() || options.max_levels.or(options.coarse_size).is_some() {
+        setup.most_operations = f64::INFINITY;
+    }
     change_setup(&mut setup, options);
     change_cycle(&mut cycle, options);
     if let Some(krylov @ (Krylov::Minres | Krylov::BiCg)) = options.krylov
@@ -33,7 +76,22 @@ pub(super) fn recipe(facts: &Facts, options: &Options) -> Result<Recipe, Error> 
     }
     let usual = options.preset == Preset::Auto && facts.entries >= WORTH_SINGLE_PRECISION;
     let single = options.precision.map_or(usual, |precision| precision == Precision::Single);
-    Ok(Recipe::Multigrid { setup, cycle, single })
+    Ok(Box::new(Multigrid { setup, cycle, single }))
+}
+
+fn aggregation(flavour: Flavour, block_size: usize) -> (Setup, Cycle) {
+    let (mut setup, mut cycle) = match flavour {
+        Flavour::Advective => amg::recommend_for_advection(),
+        _ => amg::recommend(block_size),
+    };
+    if flavour == Flavour::Plain {
+        cycle.first_revisited = 1;
+    }
+    if let Coarsening::Aggregation(settings) = &mut setup.coarsening {
+        settings.smoothed &= flavour != Flavour::Plain;
+        (settings.relaxed, settings.block_size) = (flavour == Flavour::Relaxed, block_size);
+    }
+    (setup, cycle)
 }
 
 fn change<V>(setting: &mut V, option: Option<V>) {
@@ -53,6 +111,10 @@ fn change_setup(setup: &mut Setup, options: &Options) {
         Coarsening::Aggregation(aggregation) => {
             change(&mut aggregation.strength, options.strength);
             change(&mut aggregation.smoothed, options.smoothed);
+            change(
+                &mut aggregation.relaxed,
+                options.smooth_vector.map(|kind| kind == SmoothVector::Relaxed),
+            );
         }
     }
 }

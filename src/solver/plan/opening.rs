@@ -1,10 +1,11 @@
 //! The method to begin with.
 
+use super::candidates::{self, Candidate};
 use super::history::Plan;
-use super::multigrid;
+use super::multigrid::{self, Flavour};
 use super::recipe::Recipe;
 use crate::solver::diagnose::{BadDiagonal, Facts};
-use crate::solver::input::{Family, Krylov, Options, Preset};
+use crate::solver::input::{Family, Krylov, Options, Precision, Preset};
 use crate::solver::report::{Error, Status};
 
 const NAMED: &str = "the options name it";
@@ -21,18 +22,14 @@ pub(super) fn choose(facts: &Facts, options: &Options) -> Result<Plan, Error> {
         )));
     }
     let (recipe, reason) = preconditioner(facts, options)?;
-    let krylov = options.krylov.unwrap_or(cheapest_krylov(&recipe, facts));
+    let krylov = options.krylov.unwrap_or(krylov_for(&recipe, facts));
     Ok(Plan::new(recipe, krylov, reason))
 }
 
 fn preconditioner(facts: &Facts, options: &Options) -> Result<(Recipe, &'static str), Error> {
     let jacobi = Recipe::Jacobi { absolute: options.krylov == Some(Krylov::Minres) };
-    let general = match options.symmetric_krylov() {
-        Some(_) => jacobi.clone(),
-        None => Recipe::MatchedIlu { level: 0, capped: false },
-    };
     let has_transpose = options.krylov != Some(Krylov::BiCg) || facts.symmetric;
-    let multigrid = multigrid::recipe(facts, options);
+    let multigrid = multigrid::recipe(facts, options, Flavour::Smoothed);
     let is_classical = multigrid.as_ref().is_ok_and(|recipe| recipe.family() == Family::Classical);
     let is_auto = options.preset == Preset::Auto;
     Ok(match options.family() {
@@ -44,27 +41,51 @@ fn preconditioner(facts: &Facts, options: &Options) -> Result<(Recipe, &'static 
                 "the sparse LU does not run under MPI; fill=complete factors each rank's block",
             );
         }
-        Some(Family::Direct) => (Recipe::Exact, NAMED),
+        Some(Family::Direct) => {
+            let single = options.precision == Some(Precision::Single);
+            (Recipe::Exact { single, most_operations: None }, NAMED)
+        }
+        Some(family @ (Family::GaussSeidel | Family::SaddlePoint | Family::PressureCorrection))
+            if facts.distributed =>
+        {
+            return unsuitable(&format!("preconditioner={} does not run under MPI", family.name()));
+        }
+        Some(Family::GaussSeidel) => (Recipe::GaussSeidel, NAMED),
+        Some(Family::SaddlePoint) => {
+            let Some(constraints) = &facts.structure.constraints else {
+                return unsuitable(
+                    "saddle_point needs a diagonal of one sign in at least half of the rows, and \
+                     other rows that constrain those unknowns",
+                );
+            };
+            (candidates::saddle_point(facts, options, constraints)?, NAMED)
+        }
+        Some(Family::PressureCorrection) => {
+            (candidates::pressure_correction(facts, options)?, NAMED)
+        }
         _ if facts.distributed && is_classical => {
             return unsuitable(
                 "classical multigrid does not run under MPI; use preconditioner=aggregation",
             );
         }
-        None if is_auto && !facts.positive_diagonal => {
-            (general, "the diagonal has zeros or both signs, which rules out multigrid")
+        None if is_auto => {
+            if facts.positive_diagonal && has_transpose {
+                check_multigrid(facts, options)?;
+                if options.symmetric_krylov().is_some() {
+                    multigrid?;
+                }
+            }
+            let suits = |recipe: &Recipe| recipe.is_multigrid() || *recipe == jacobi;
+            let mut list = candidates::ranked(facts, options).into_iter();
+            match list.find(|next| options.symmetric_krylov().is_none() || suits(&next.recipe)) {
+                Some(Candidate { recipe, reason, .. }) => (recipe, reason),
+                None => (jacobi, "the diagonal has zeros or both signs, which rules out multigrid"),
+            }
         }
-        None if is_auto && !has_transpose => (general, "bicg needs a transpose, as ILU has"),
         _ if facts.distributed && !has_transpose => {
             return unsuitable("multigrid has no transpose for bicg; try preconditioner=ilu");
         }
-        family => {
-            check_multigrid(facts, options)?;
-            match multigrid {
-                Err(_) if options.allows_other_families() => (general, "bicg rules out cycle=k"),
-                recipe if family.is_some() || !is_auto => (recipe?, NAMED),
-                recipe => (recipe?, "the diagonal has one sign"),
-            }
-        }
+        _ => (check_multigrid(facts, options).and(multigrid)?, NAMED),
     })
 }
 
@@ -82,7 +103,7 @@ fn check_multigrid(facts: &Facts, options: &Options) -> Result<(), Error> {
             "multigrid needs a diagonal of one sign{place}; preset=auto has other methods"
         )));
     }
-    let (order, block_size) = (facts.order, options.block_size);
+    let (order, block_size) = (facts.order, options.block_size.unwrap_or(1));
     // Each rank checks its own rows.
     if !facts.distributed && !order.is_multiple_of(block_size) {
         let cause = format!("block_size={block_size} does not divide the order {order}");
@@ -91,12 +112,14 @@ fn check_multigrid(facts: &Facts, options: &Options) -> Result<(), Error> {
     Ok(())
 }
 
-fn cheapest_krylov(recipe: &Recipe, facts: &Facts) -> Krylov {
-    match recipe.is_symmetric(facts) {
-        true if facts.positive_diagonal => Krylov::Cg,
-        true => Krylov::Minres,
+/// The cheapest that suits.
+pub(super) fn krylov_for(recipe: &Recipe, facts: &Facts) -> Krylov {
+    match recipe {
+        _ if recipe.is_symmetric(facts) && facts.positive_diagonal => Krylov::Cg,
+        _ if recipe.is_symmetric(facts) => Krylov::Minres,
+        Recipe::Jacobi { .. } if facts.structure.easy => Krylov::BiCgStab,
         // Under a K-cycle, BiCGStab takes twice the work of flexible GMRES.
-        false if recipe.is_multigrid() && recipe.is_linear() => Krylov::BiCgStab,
-        false => Krylov::Gmres,
+        _ if recipe.leaves_out_fixed_rows() && recipe.is_linear() => Krylov::BiCgStab,
+        _ => Krylov::Gmres,
     }
 }

@@ -1,10 +1,10 @@
 //! The sparse factorization as a preconditioner. The Krylov method around it refines its solutions.
 
 use super::traits::{Preconditioner, Size, Source};
-use crate::direct::{self, Factors, Ordering, Problem, Structure};
+use crate::direct::{self, Analysed, Factors, Ordering, Problem};
 use crate::kernels::pool::{Pool, sized};
 use crate::kernels::{Real, Square};
-use crate::solver::report::Error;
+use crate::solver::report::{Error, Status};
 
 pub(super) struct Exact {
     factors: Factors,
@@ -14,22 +14,38 @@ pub(super) struct Exact {
 }
 
 impl Exact {
-    pub fn new<T: Real>(source: &Source<'_, T>) -> Result<Self, Error> {
+    pub fn new<T: Real>(
+        source: &Source<'_, T>,
+        single: bool,
+        most_operations: Option<f64>,
+    ) -> Result<Self, Error> {
         let problem = Problem { a: source.a.view(), symmetric: source.symmetric, noise: &[] };
-        Self::factored(problem, None, false, source.options.memory_limit)
+        let within = |operations: f64| match most_operations {
+            Some(most) if operations > most => Err(Status::Unsuitable.because(format_args!(
+                "it would take about {operations:.0e} operations, and {most:.0e} are worth spending"
+            ))),
+            _ => Ok(()),
+        };
+        // The analysis of a hopeless case is itself dear.
+        if most_operations.is_some_and(|most| (source.a.rows() as f64).powi(2) * 10.0 > most) {
+            within(direct::estimate_operations(problem.a.pattern())? / 10.0)?;
+        }
+        let analysed = problem.analyse(None)?;
+        within(analysed.cost().operations)?;
+        Self::factored(problem, &analysed, single, source.options.memory_limit)
     }
 
     /// Double precision is used if the matrix is too near to singular for `single`.
     fn factored<T: Real>(
         problem: Problem<'_, T>,
-        earlier: Option<&Structure>,
+        analysed: &Analysed,
         single: bool,
         limit: usize,
     ) -> Result<Self, Error> {
-        let analysed = problem.analyse(earlier)?;
-        let factors = match single.then(|| problem.factorize_in_single(&analysed, limit)) {
+        let single = single && size_of::<T>() > size_of::<f32>();
+        let factors = match single.then(|| problem.factorize_in_single(analysed, limit)) {
             None | Some(Err(direct::Error::IllConditioned)) => {
-                problem.factorize(&analysed, limit)?
+                problem.factorize(analysed, limit)?
             }
             Some(factors) => factors?,
         };
@@ -82,8 +98,12 @@ impl<T: Real> Preconditioner<T> for Exact {
         _may_keep: bool,
     ) -> Result<Option<Box<dyn Preconditioner<T>>>, Error> {
         let (problem, factors) = (Problem { a: a.view(), symmetric, noise: &[] }, &self.factors);
-        let updated =
-            Self::factored(problem, Some(factors.structure()), factors.is_single(), self.limit);
+        let updated = Self::factored(
+            problem,
+            &problem.analyse(Some(factors.structure()))?,
+            factors.is_single(),
+            self.limit,
+        );
         Ok(Some(Box::new(updated?)))
     }
 }

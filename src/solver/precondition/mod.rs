@@ -2,11 +2,16 @@
 
 mod exact;
 mod fixed_rows;
+mod gauss_seidel;
 mod identity;
 mod incomplete;
 mod jacobi;
+mod least_norm;
 mod matched;
 pub(crate) mod multigrid;
+mod near_null_space;
+mod pressure_correction;
+mod saddle_point;
 mod traits;
 
 pub(crate) use traits::{Preconditioner, Size, Source};
@@ -22,22 +27,30 @@ pub(crate) fn build<T: Real>(
     recipe: &Recipe,
     source: &Source<'_, T>,
 ) -> Result<Box<dyn Preconditioner<T>>, Error> {
-    Ok(match *recipe {
+    Ok(match recipe {
         Recipe::Identity => Box::new(identity::Identity),
-        Recipe::Jacobi { absolute } => Box::new(jacobi::Jacobi::new(source.a, absolute)?),
-        Recipe::Multigrid { setup, cycle, single } => {
-            Box::new(multigrid::Cycled::new(source, setup, cycle, single)?)
+        Recipe::Jacobi { absolute } => Box::new(jacobi::Jacobi::new(source.a, *absolute)?),
+        Recipe::GaussSeidel => Box::new(gauss_seidel::GaussSeidel::new(source)?),
+        Recipe::Multigrid(method) => Box::new(multigrid::Cycled::new(source, **method)?),
+        Recipe::SaddlePoint { schur, primal, pressure } => {
+            Box::new(saddle_point::SaddlePoint::new(source, *schur, [**primal, **pressure])?)
         }
+        Recipe::PressureCorrection { pressure } => {
+            Box::new(pressure_correction::PressureCorrection::new(source, **pressure)?)
+        }
+        Recipe::LeastNorm => Box::new(least_norm::LeastNorm::new(source)?),
         Recipe::Ilu => Box::new(incomplete::Incomplete::new(source)?),
         Recipe::MatchedIlu { level, capped } => {
             let generous = || exact::Exact::generous_bytes(source);
-            Box::new(matched::Matched::new(source, level, capped.then(generous).transpose()?)?)
+            Box::new(matched::Matched::new(source, *level, capped.then(generous).transpose()?)?)
         }
-        Recipe::Exact => Box::new(exact::Exact::new(source)?),
+        Recipe::Exact { single, most_operations } => {
+            Box::new(exact::Exact::new(source, *single, *most_operations)?)
+        }
     })
 }
 
-/// The preconditioner of `prepared.whole`. Multigrid is built without its fixed rows.
+/// The preconditioner of `prepared.whole`. Multigrid, alone or in blocks, is built without its fixed rows.
 pub(crate) fn build_prepared<T: Real>(
     recipe: &Recipe,
     prepared: &Prepared<'_, T>,
@@ -45,15 +58,15 @@ pub(crate) fn build_prepared<T: Real>(
     hints: &KeptHints<T>,
 ) -> Result<Box<dyn Preconditioner<T>>, Error> {
     let free = Source::free(prepared, options, hints);
-    if recipe.is_multigrid() {
+    if recipe.leaves_out_fixed_rows() {
         return with_fixed_rows(build(recipe, &free)?, prepared);
     }
     let symmetric = free.symmetric && prepared.fixed.is_none();
     build(recipe, &Source { a: &prepared.whole, symmetric, ..free })
 }
 
-/// `old` for a new matrix, if it has a coarsening or an analysis to reuse. If it `may_keep` its coarse matrices
-/// too, it does so when the change is small.
+/// `old` for a new matrix, if it has a coarsening or an analysis to reuse. If it `may_keep` its
+/// coarse matrices too, it does so when the change is small.
 pub(crate) fn update<T: Real>(
     old: &dyn Preconditioner<T>,
     prepared: &Prepared<'_, T>,

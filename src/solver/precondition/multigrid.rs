@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
+use super::near_null_space;
 use super::traits::{Preconditioner, Size, Source};
 use crate::amg::{Coarsening, Cycle, Extras, Multigrid, Setup, SetupError, Shape, Smoother};
 use crate::kernels::{Operator, Real, Square};
+use crate::solver::input::{KeptHints, Options};
+use crate::solver::plan;
 use crate::solver::report::{Error, Level, Status};
 
 pub(crate) struct Cycled<T> {
@@ -17,13 +20,14 @@ pub(crate) struct Cycled<T> {
 
 impl<T: Real> Cycled<T> {
     /// The matrix's diagonal is positive.
-    pub(super) fn new(
-        source: &Source<'_, T>,
-        setup: Setup,
-        cycle: Cycle,
-        single_precision: bool,
-    ) -> Result<Self, Error> {
-        let Source { a, symmetric, near_null_space, base, .. } = *source;
+    pub(super) fn new(source: &Source<'_, T>, method: plan::Multigrid) -> Result<Self, Error> {
+        let plan::Multigrid { setup, cycle, single: single_precision } = method;
+        let Source { a, symmetric, near_null_space: given, base, .. } = *source;
+        let (nodes, found) = match &setup.coarsening {
+            Coarsening::Aggregation(settings) => near_null_space::find(source, settings)?,
+            Coarsening::Classical(_) => (None, Vec::new()),
+        };
+        let near_null_space = if found.is_empty() { given } else { &found };
         let name_the_row = |error| match error {
             SetupError::Uncoarsenable { row } => Status::Unsuitable.because(format_args!(
                 "classical multigrid cannot coarsen row {}: {error}",
@@ -31,9 +35,21 @@ impl<T: Real> Cycled<T> {
             )),
             _ => error.into(),
         };
-        let extras = Extras { near_null_space, single_precision, symmetric };
+        let extras = Extras { near_null_space, nodes: nodes.as_ref(), single_precision, symmetric };
         let multigrid = Multigrid::build(a, &setup, &cycle, extras).map_err(name_the_row)?;
         Ok(Self { multigrid, setup, cycle, symmetric })
+    }
+
+    /// For a `block` that has been formed from the `whole`, and has none of its hints.
+    pub(super) fn of_block(
+        whole: &Source<'_, T>,
+        block: &Square<'_, T>,
+        method: plan::Multigrid,
+    ) -> Result<Box<dyn Preconditioner<T>>, Error> {
+        let (options, hints) =
+            (&Options { block_size: None, ..*whole.options }, &KeptHints::default());
+        let source = Source { a: block, near_null_space: &[], options, hints, ..*whole };
+        Ok(Box::new(Self::new(&source, method)?))
     }
 }
 
@@ -86,6 +102,7 @@ pub(crate) fn describe(setup: &Setup, cycle: &Cycle) -> String {
     let coarsening = match setup.coarsening {
         Coarsening::Classical(classical) if classical.steps > 1 => "aggressive classical multigrid",
         Coarsening::Classical(_) => "classical multigrid",
+        Coarsening::Aggregation(aggregation) if aggregation.relaxed => "adaptive aggregation",
         Coarsening::Aggregation(aggregation) if aggregation.smoothed => "smoothed aggregation",
         Coarsening::Aggregation(_) => "plain aggregation",
     };

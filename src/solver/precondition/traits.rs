@@ -17,7 +17,7 @@ pub(crate) struct Source<'a, T: Clone> {
     /// Vectors for the rows of `a`, one after another. With none, they are the constants.
     pub near_null_space: &'a [T],
     pub options: &'a Options,
-    /// For ILU's pivots and blocks.
+    /// For the coordinates, and for ILU's pivots and blocks.
     pub hints: &'a KeptHints<T>,
     /// The number that messages give the first row.
     pub base: usize,
@@ -44,6 +44,21 @@ pub(crate) struct Size {
     pub levels: Vec<Level>,
     pub factor_entries: Option<usize>,
     pub modified_pivots: usize,
+}
+
+impl Size {
+    /// That of a preconditioner with its own bytes and entries, and others within it.
+    pub(super) fn of_parts<const N: usize>(
+        (bytes, entries): (usize, usize),
+        parts: [Self; N],
+    ) -> Self {
+        let levels = parts.iter().flat_map(|part| &part.levels);
+        Self {
+            bytes: bytes + parts.iter().map(|part| part.bytes).sum::<usize>(),
+            factor_entries: Some(entries + levels.map(|level| level.entries).sum::<usize>()),
+            ..Self::default()
+        }
+    }
 }
 
 /// An operator M that is like A and is easier to solve with. Several threads may apply one at once.

@@ -55,7 +55,7 @@ impl<'a, T: Real> Prepared<'a, T> {
     ) -> Result<Self, Error> {
         let free = fixed.as_ref().map(|fixed| fixed.cleared_from(&whole)).transpose()?;
         let free = free.map_or_else(|| whole.clone(), Arc::new);
-        let properties = properties(&free);
+        let properties = properties(&free)?;
         Ok(Self { whole, free, fixed, properties, negated: false, scales: None, base })
     }
 

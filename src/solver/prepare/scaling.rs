@@ -11,10 +11,14 @@ const ROUNDINGS: f64 = 1024.0;
 /// These rows are checked as soon as they are reached, so that most matrices are rejected at once.
 const EARLY_ROWS: usize = 64;
 
+/// So much further than the usual limit may the scales of a few outlying rows reach.
+const OUTLYING: f64 = 1e4;
+
 /// Scales that make `a` symmetric with a positive diagonal, if there are any.
 ///
 /// Advection at constant speed has them too, growing exponentially with the flow. They are refused
-/// when they span so much that the small rows would be lost in the rounding of the large.
+/// when they span so much that the small rows would be lost in the rounding of the large,
+/// unless all but a few lie close together, as for a random medium.
 pub(super) fn symmetrising_scales<T: Real>(
     a: &Square<'_, T>,
 ) -> Result<Option<Vec<T>>, OutOfMemory> {
@@ -47,7 +51,7 @@ pub(super) fn symmetrising_scales<T: Real>(
                 if scales[j] == 0.0 && is_sound(i, value) && is_sound(j, mirror(i, j)) {
                     scales[j] = scales[i] * (value / mirror(i, j));
                     (least, greatest) = (least.min(scales[j].abs()), greatest.max(scales[j].abs()));
-                    if 16.0 * epsilon * greatest > least {
+                    if 16.0 * epsilon * greatest > OUTLYING * least {
                         return Ok(None);
                     }
                     queue.push(j as u32);
@@ -61,8 +65,17 @@ pub(super) fn symmetrising_scales<T: Real>(
             next += 1;
         }
     }
-    if a.row_parts().find_first(|i| (!agrees(&scales, i)).then_some(())).is_some() {
+    let is_lossy =
+        16.0 * epsilon * greatest > least && usual_range(&scales).powi(2) * epsilon > 1.0;
+    if is_lossy || a.row_parts().find_first(|i| (!agrees(&scales, i)).then_some(())).is_some() {
         return Ok(None);
     }
     memory::collect(scales.into_iter().map(T::from_f64)).map(Some)
+}
+
+/// The range of scales that would have the same deviation if their logarithms were spread evenly.
+fn usual_range(scales: &[f64]) -> f64 {
+    let (logs, count) = (scales.iter().map(|scale| scale.abs().ln()), scales.len() as f64);
+    let mean = logs.clone().sum::<f64>() / count;
+    (12.0 * logs.map(|log| (log - mean).powi(2)).sum::<f64>() / count).sqrt().exp()
 }

@@ -100,7 +100,9 @@ impl From<amg::SetupError> for Error {
             amg::SetupError::OutOfMemory(error) => error.into(),
             amg::SetupError::Smoother(error) => error.into(),
             amg::SetupError::Direct(error) => error.into(),
-            amg::SetupError::Uncoarsenable { .. } => Status::Unsuitable.because(error),
+            amg::SetupError::Uncoarsenable { .. } | amg::SetupError::TooDense => {
+                Status::Unsuitable.because(error)
+            }
         }
     }
 }

@@ -6,7 +6,7 @@ use crate::client::{Control, FORMS, METHODS, SolveControl};
 
 const BAD_CONTROL: std::ops::RangeInclusive<i32> = -119..=-100;
 const SET_UP: [i32; 15] = [0, 1, 12, 13, -1, -2, -3, -7, -8, -12, -303, -304, -305, -901, -904];
-const PRECONDITION: [i32; 5] = [0, 20, -14, -15, -17];
+const PRECONDITION: [i32; 6] = [0, 20, -14, -15, -17, -901];
 const SOLVE: [i32; 11] = [0, 20, 30, 31, -15, -17, -200, -201, -202, -901, -904];
 
 macro_rules! property {

@@ -8,7 +8,7 @@ use std::str::FromStr;
 
 pub use table::Options;
 pub(crate) use table::{
-    CoarseKind, Family, Krylov, NullSpaceRule, Precision, Preset, SmootherKind,
+    CoarseKind, Family, Krylov, NullSpaceRule, Precision, Preset, Schur, SmoothVector, SmootherKind,
 };
 use table::{FAMILIES, KRYLOV_METHODS, TABLE};
 
@@ -102,6 +102,19 @@ impl Options {
             || self.block_rows != Self::default().block_rows;
         let implied = tunes_ilu && !smoothers.contains(&Some(SmootherKind::Ilu));
         self.preconditioner.or(implied.then_some(Family::Ilu))
+    }
+
+    /// Whether any setting is given that only multigrid has.
+    pub(crate) fn tunes_multigrid(&self) -> bool {
+        let counts =
+            [self.sweeps, self.pre_sweeps, self.post_sweeps, self.coarse_size, self.max_levels];
+        counts.iter().chain([&self.aggressive, &self.block_size]).any(Option::is_some)
+            || [self.smoother, self.pre_smoother, self.post_smoother].iter().any(Option::is_some)
+            || self.cycle.is_some()
+            || self.coarse_solver.is_some()
+            || self.strength.is_some()
+            || self.smoothed.is_some()
+            || self.smooth_vector.is_some()
     }
 
     /// The Krylov method, if one is named that needs symmetry.

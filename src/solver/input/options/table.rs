@@ -19,7 +19,8 @@ choices! {
     PRESETS: Preset { Auto = "auto", Hsl = "hsl" }
     FAMILIES: Family {
         Classical = "classical", Aggregation = "aggregation", Ilu = "ilu", Jacobi = "jacobi",
-        Direct = "direct", None = "none"
+        Direct = "direct", None = "none", GaussSeidel = "gauss_seidel", SaddlePoint = "saddle_point",
+        PressureCorrection = "cpr"
     }
     KRYLOV_METHODS: Krylov {
         Cg = "cg", Gmres = "gmres", BiCgStab = "bicgstab", Minres = "minres", BiCg = "bicg",
@@ -33,6 +34,8 @@ choices! {
     COARSE_SOLVERS: CoarseKind {
         SparseLu = "sparse_lu", DenseLu = "dense_lu", GaussSeidel = "gauss_seidel", Jacobi = "jacobi"
     }
+    SCHUR_COMPLEMENTS: Schur { Diagonal = "diagonal", Multigrid = "multigrid", Commutator = "commutator" }
+    SMOOTH_VECTORS: SmoothVector { Constant = "constant", Relaxed = "relaxed" }
     PRECISIONS: Precision { Single = "single", Double = "double" }
 }
 
@@ -91,7 +94,8 @@ options! {
         "`auto` chooses from the matrix, and moves to a stronger method when one stalls. `hsl` is \
          MI20's multigrid with its defaults.";
     preconditioner: Option<Family> = None, Auto(FAMILIES),
-        "Naming one, or a setting of ILU, turns off the move to other families. `direct` is the sparse LU.";
+        "Naming one, or a setting of ILU, turns off the move to other families. `direct` is the sparse \
+         factorization, and `cpr` corrects a pressure that is coupled to other fields.";
     krylov: Option<Krylov> = None, Auto(KRYLOV_METHODS),
         "`none` iterates with the preconditioner alone.";
     tol: Option<f64> = None, Auto(Number::NotNegative),
@@ -140,10 +144,18 @@ options! {
         "Classical coarsening steps from one level to the next.";
     smoothed: Option<bool> = None, Auto(BOOLEAN),
         "Smoothed or plain aggregation.";
-    block_size: usize = 1, Whole(1, 64),
-        "Consecutive unknowns that belong to one mesh point, such as 3 in elasticity.";
+    block_size: Option<usize> = None, Auto(Whole(1, 64)),
+        "Consecutive unknowns that belong to one mesh point, such as 3 in elasticity. `auto` finds \
+         the nodes from the matrix, in other numberings too.";
+    smooth_vector: Option<SmoothVector> = None, Auto(SMOOTH_VECTORS),
+        "What aggregation represents exactly in a scalar problem. `relaxed` suits hierarchical and \
+         discontinuous bases.";
+    schur: Option<Schur> = None, Auto(SCHUR_COMPLEMENTS),
+        "What `saddle_point` solves with for the constraints: they suit Stokes, Darcy and \
+         Navier-Stokes flow, in that order.";
     precision: Option<Precision> = None, Auto(PRECISIONS),
-        "How the hierarchy of a double-precision matrix is stored. The solution is double either way.";
+        "How the hierarchy or the sparse factors of a double-precision matrix are stored. The \
+         solution is double either way.";
     fill: Option<usize> = None, Auto(Or("complete", COMPLETE_FILL, Whole(0, UNBOUNDED))),
         "The highest level of fill that ILU keeps. `auto` is 0 unless `drop` is given.";
     drop: Option<f64> = None, Auto(Number::NotNegative),
