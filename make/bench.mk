@@ -37,3 +37,8 @@ $(DRIVERS)/%-single: benches/drivers/%.c $(DRIVER_SOURCES) | $(DRIVERS)
 
 $(DRIVERS)/%: benches/drivers/%.c $(DRIVER_SOURCES) | $(DRIVERS)
 	$(CC) $(HARROW_CFLAGS) $(DRIVER_FLAGS) $(HARROW_LIBS)
+
+.PHONY: bench-cores
+
+bench-cores: ## project the times to 16 and 64 cores
+	$(CARGO) run --locked --release --no-default-features --features projection --example bench-cores

@@ -21,4 +21,7 @@ mod sparse;
 mod testing;
 
 pub use kernels::Real;
+#[cfg(feature = "projection")]
+#[doc(hidden)]
+pub use kernels::threads::projection;
 pub use solver::*;

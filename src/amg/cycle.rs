@@ -2,8 +2,8 @@
 //! multigrid cycles" (2008).
 
 use super::workspace::{Stack, room};
-use super::{Cycle, CycleError, Hierarchy, Shape, Smoother, Smoothing};
-use crate::kernels::{Action, Direction, Real, vector};
+use super::{CoarseSolver, Cycle, CycleError, Hierarchy, Shape, Smoother, Smoothing};
+use crate::kernels::{Action, Direction, Real, SEVERAL, vector};
 
 /// The K-cycle takes no second step when the first has cut the residual to this fraction.
 const ENOUGH_REDUCTION: f64 = 0.25;
@@ -13,6 +13,8 @@ pub(super) struct Walk<'a, T> {
     hierarchy: &'a Hierarchy<T>,
     cycle: &'a Cycle,
     bottom: usize,
+    /// The vectors that are interleaved: one, or `SEVERAL`.
+    width: usize,
     /// What stands in for the cycle's own coarse solver.
     solve_coarsest: Option<&'a CoarsestSolve<'a, T>>,
 }
@@ -34,7 +36,7 @@ impl<T: Real> Hierarchy<T> {
         b: &[T],
         x: &mut [T],
     ) -> Result<(), CycleError> {
-        self.walk_over(cycle, Some(solve_coarsest), 0, |walk, stack| walk.run(b, x, stack))
+        self.walk_over(cycle, Some(solve_coarsest), (0, 1), |walk, stack| walk.run(b, x, stack))
     }
 
     /// Prepares a cycle, and calls `work` with `spare` more fine vectors than the cycle needs.
@@ -45,17 +47,37 @@ impl<T: Real> Hierarchy<T> {
         work: impl FnOnce(&Walk<'_, T>, Stack<'_, T>),
     ) -> Result<(), CycleError> {
         self.factorize(cycle)?;
-        self.walk_over(cycle, None, spare, work)
+        self.walk_over(cycle, None, (spare, 1), work)
+    }
+
+    /// Whether `walk_interleaved` can be used.
+    pub(super) fn takes_interleaved(&self, cycle: &Cycle) -> bool {
+        let sweeps = cycle.smooths_with(|s| matches!(s, Smoother::GaussSeidel | Smoother::Ilu));
+        let is_factored =
+            matches!(cycle.coarse_solver, CoarseSolver::SparseLu | CoarseSolver::DenseLu);
+        self.team.is_none() && cycle.shape != Shape::K && is_factored && !sweeps
+    }
+
+    /// `walk`, where each vector holds `SEVERAL`.
+    pub(super) fn walk_interleaved(
+        &self,
+        cycle: &Cycle,
+        spare: usize,
+        work: impl FnOnce(&Walk<'_, T>, Stack<'_, T>),
+    ) -> Result<(), CycleError> {
+        self.factorize(cycle)?;
+        self.walk_over(cycle, None, (spare, SEVERAL), work)
     }
 
     fn walk_over(
         &self,
         cycle: &Cycle,
         solve_coarsest: Option<&CoarsestSolve<'_, T>>,
-        spare: usize,
+        (spare, width): (usize, usize),
         work: impl FnOnce(&Walk<'_, T>, Stack<'_, T>),
     ) -> Result<(), CycleError> {
-        let walk = Walk { hierarchy: self, cycle, bottom: self.bottom(cycle), solve_coarsest };
+        let walk =
+            Walk { hierarchy: self, cycle, bottom: self.bottom(cycle), width, solve_coarsest };
         let wide = self.levels[walk.bottom].wide_len(cycle.coarse_solver);
         let for_ilu = usize::from(cycle.smooths_with(|smoother| smoother == Smoother::Ilu));
         let for_sweeps = 2 * usize::from(cycle.smooths_with(|s| self.sweeps_apart(s)));
@@ -72,8 +94,9 @@ impl<T: Real> Hierarchy<T> {
 }
 
 impl<T: Real> Walk<'_, T> {
+    /// The length of a level's vectors.
     fn rows(&self, level: usize) -> usize {
-        self.hierarchy.levels[level].a.rows()
+        self.width * self.hierarchy.levels[level].a.rows()
     }
 
     pub fn run(&self, b: &[T], x: &mut [T], stack: Stack<'_, T>) {
@@ -90,7 +113,25 @@ impl<T: Real> Walk<'_, T> {
         if level == self.bottom && !here.is_only_smoothed {
             return match self.solve_coarsest {
                 Some(solve) => solve(b, x),
-                None => here.solve(self.cycle.coarse_solver, b, x, scratch, stack.wide),
+                None if self.width == 1 => {
+                    here.solve(self.cycle.coarse_solver, b, x, scratch, stack.wide)
+                }
+                None => {
+                    let (one_b, rest) = scratch.split_at_mut(here.a.rows());
+                    for k in 0..self.width {
+                        let one_x = &mut rest[..one_b.len()];
+                        one_b
+                            .iter_mut()
+                            .zip(b[k..].iter().step_by(self.width))
+                            .for_each(|(to, b)| *to = *b);
+                        here.solve(self.cycle.coarse_solver, one_b, one_x, &mut [], stack.wide);
+                        x[k..]
+                            .iter_mut()
+                            .step_by(self.width)
+                            .zip(one_x)
+                            .for_each(|(to, x)| *to = *x);
+                    }
+                }
             };
         }
         let Cycle { pre, post, .. } = *self.cycle;
@@ -106,12 +147,12 @@ impl<T: Real> Walk<'_, T> {
         if level < self.bottom {
             let (transfer, coarse_rows) = (&self.hierarchy.transfers[level], self.rows(level + 1));
             let (coarse_b, coarse_x) = (stack.take(coarse_rows), stack.take(coarse_rows));
-            transfer.restriction.multiply(r, coarse_b);
+            transfer.restriction.apply_to_all(r, coarse_b, Action::Store);
             if let (0, Some(drift)) = (level, self.hierarchy.drift) {
                 vector::scale(coarse_b, T::from_f64(drift.gain()));
             }
             self.correct(level + 1, visits, coarse_b, coarse_x, stack.lend());
-            transfer.prolongation.apply(coarse_x, x, Action::Add);
+            transfer.prolongation.apply_to_all(coarse_x, x, Action::Add);
         }
         if is_apart(post) {
             here.sweep_apart((Direction::Forward, post.sweeps), b, x, r, stack);
@@ -147,7 +188,7 @@ impl<T: Real> Walk<'_, T> {
         if count > 1 {
             let (r, correction) = (stack.take(b.len()), stack.take(b.len()));
             for _ in 1..count {
-                self.hierarchy.levels[level].a.apply(x, r, Action::Residual { b });
+                self.hierarchy.levels[level].a.apply_to_all(x, r, Action::Residual { b });
                 self.cycle(level, visits, r, correction, stack.lend());
                 vector::add_scaled(x, T::ONE, correction);
             }

@@ -31,9 +31,9 @@ pub(crate) struct Transfer<T> {
 
 impl<T: Real> Transfer<T> {
     /// R serves as P too.
-    pub fn new(r: Csr<T>) -> Self {
+    pub fn new(r: Csr<T>) -> Result<Self, OutOfMemory> {
         let r = Arc::new(r);
-        Self { prolongation: Arc::new(Transposed::new(r.clone())), restriction: r }
+        Ok(Self { prolongation: Arc::new(Transposed::new(r.clone())?), restriction: r })
     }
 }
 

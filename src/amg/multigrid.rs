@@ -5,7 +5,10 @@ use std::sync::Arc;
 use super::storage::Storage;
 use super::{Cycle, CycleError, Hierarchy, Nodes, Setup, SetupError, Size, setup, update};
 use crate::kernels::threads::Parts;
-use crate::kernels::{Csr, Operator, OutOfMemory, Real, Square, power_of_two_below, vector};
+use crate::kernels::{
+    Csr, Operator, OutOfMemory, Real, SEVERAL, Several, SeveralMut, Square, interleaved,
+    power_of_two_below, vector,
+};
 
 /// A diagonal whose entries differ by more than this is not stored in single precision.
 const WIDEST_SINGLE_RANGE: f64 = 1e20;
@@ -131,6 +134,41 @@ impl<T: Real> Multigrid<T> {
                 })
             }
         }
+    }
+
+    /// Whether `apply_several` can be used.
+    pub fn takes_several(&self) -> bool {
+        with_hierarchy!(self, |hierarchy| hierarchy.takes_interleaved(&self.cycle))
+    }
+
+    /// `apply` for each pair of vectors, with the same results, in one cycle.
+    pub fn apply_several(&self, b: Several<'_, T>, x: SeveralMut<'_, T>) -> Result<(), CycleError> {
+        match &self.stored {
+            Stored::Full(hierarchy) => {
+                self.apply_interleaved(hierarchy, (1.0, [1.0; SEVERAL]), b, x)
+            }
+            Stored::Single(hierarchy, scale) => {
+                let sizes = b.map(|b| power_of_two_below(vector::max_abs(b)));
+                self.apply_interleaved(hierarchy, (*scale, sizes), b, x)
+            }
+        }
+    }
+
+    /// The hierarchy is of `scale` times A, and each b is divided by its size on the way in.
+    fn apply_interleaved<S: Real>(
+        &self,
+        hierarchy: &Hierarchy<S>,
+        (scale, sizes): (f64, [f64; SEVERAL]),
+        b: Several<'_, T>,
+        x: SeveralMut<'_, T>,
+    ) -> Result<(), CycleError> {
+        let (len, shrinks) = (SEVERAL * hierarchy.levels[0].a.rows(), sizes.map(|size| 1.0 / size));
+        hierarchy.walk_interleaved(&self.cycle, CONVERTED_VECTORS, |walk, mut stack| {
+            let (all_b, all_x) = (stack.take(len), stack.take(len));
+            interleaved::interleave(all_b, b, |k, b| S::from_f64(shrinks[k] * b.to_f64()));
+            walk.run(all_b, all_x, stack);
+            interleaved::separate(x, all_x, |k, x| T::from_f64(x.to_f64() * scale * sizes[k]));
+        })
     }
 
     pub fn is_single(&self) -> bool {

@@ -46,7 +46,8 @@ pub(super) fn build<T: Real, S: Real>(
             Ok(next) => next,
             Err(halt) => break halt,
         };
-        match growing.push(Transfer::new(interpolation.r), coarse) {
+        let transfer = Transfer::new(interpolation.r).map_err(SetupError::from);
+        match transfer.and_then(|transfer| growing.push(transfer, coarse)) {
             Err(SetupError::OutOfMemory(error)) => break Halt::OutOfMemory(error),
             outcome => outcome?,
         }

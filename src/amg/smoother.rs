@@ -9,7 +9,7 @@ use super::level::Level;
 use super::workspace::Stack;
 use super::{Smoother, Smoothing};
 use crate::ilu;
-use crate::kernels::{Action, Direction, Real, Sweeps, vector};
+use crate::kernels::{Action, Direction, Real, Sweeps, interleaved, vector};
 
 /// Higher degrees repeat the polynomial of this one, since longer products of its factors would
 /// lose single precision's digits.
@@ -51,7 +51,7 @@ impl<T: Real> Level<T> {
             }
             _ => {
                 self.relax_from_zero(smoothing, b, x, r);
-                self.a.apply(x, r, Action::Residual { b });
+                self.a.apply_to_all(x, r, Action::Residual { b });
             }
         }
     }
@@ -98,7 +98,11 @@ impl<T: Real> Level<T> {
     pub fn relax_from_zero(&self, smoothing: Smoothing, b: &[T], x: &mut [T], other: &mut [T]) {
         let (first, second) = if smoothing.moves_x() { (x, other) } else { (other, x) };
         let (scaling, weight) = self.step(smoothing, 0);
-        vector::update_from_two(first, scaling, b, |_, scaling, b| weight * scaling * b);
+        if b.len() == scaling.len() {
+            vector::update_from_two(first, scaling, b, |_, scaling, b| weight * scaling * b);
+        } else {
+            interleaved::scale_rows(first, b, |i| weight * scaling[i]);
+        }
         self.relax(smoothing, 1, b, first, second);
     }
 
@@ -113,7 +117,7 @@ impl<T: Real> Level<T> {
     ) {
         for step in first..smoothing.sweeps {
             let (scaling, weight) = self.step(smoothing, step);
-            self.a.apply(x, other, Action::Relax { b, scaling, weight });
+            self.a.apply_to_all(x, other, Action::Relax { b, scaling, weight });
             std::mem::swap(&mut x, &mut other);
         }
     }

@@ -53,7 +53,7 @@ pub(super) fn updated<T: Real, S: Real, Old: Real>(
                 let rows =
                     Interpolation::new(p.to_csr()?.map(|weight| S::from_f64(weight.to_f64()))?)?;
                 let coarse = growing.last.galerkin(&rows)?;
-                (Transfer::new(rows.r), coarse)
+                (Transfer::new(rows.r)?, coarse)
             }
         };
         growing.push(transfer, coarse)?;

@@ -22,5 +22,5 @@ mod triangles;
 pub(crate) use dense::DenseLu;
 use error::check_limit;
 pub(crate) use error::{DEFAULT_LIMIT, Error};
-pub(crate) use ordering::{Ordering, estimate_operations, minimum_degree};
+pub(crate) use ordering::{Ordering, breadth_first, estimate_operations, minimum_degree};
 pub(crate) use sparse::{Analysed, Factors, Problem};

@@ -5,19 +5,23 @@ use std::convert::Infallible;
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
+use super::interleaved::{self, Lanes};
 use super::simd::vectorised;
-use super::threads::{self, try_for_each_task};
-use super::{Real, View};
+use super::threads::{self, Parts, try_for_each_task};
+use super::{OutOfMemory, Real, View, memory};
 
-/// Bands can overlap in the rows that they read, so more than these only add reading.
-const MOST_BANDS: usize = 8;
+/// Rows are noted in groups of about so many entries, so that a band can skip most of them.
+const GROUP_ENTRIES: usize = 1 << 13;
 
-/// Groups of rows whose range of columns is noted, so that a band can skip most of them.
-const GROUPS: usize = 64;
+/// Bands may be so narrow that a row is read this many times over. Narrower ones only add reading.
+const MOST_READINGS: usize = 8;
 
 pub(super) struct Bands {
     rows: usize,
-    extents: [(u32, u32); GROUPS],
+    /// The least and greatest column of each group.
+    extents: Vec<[u32; 2]>,
+    /// The mean distance between those.
+    spread: usize,
 }
 
 /// The least and greatest column in `rows`, or a huge number and zero if there is none.
@@ -28,35 +32,62 @@ pub(super) fn extent_of<T: Copy>(a: View<'_, T>, rows: Range<usize>) -> (usize, 
     (least as usize, greatest as usize)
 }
 
+fn group(g: usize, groups: usize, rows: usize) -> Range<usize> {
+    g * rows / groups..(g + 1) * rows / groups
+}
+
 impl Bands {
-    pub fn new<T: Copy + Sync>(a: View<'_, T>) -> Self {
-        let (mut extents, bands) =
-            ([(0, 0); GROUPS], Self { rows: a.rows(), extents: [(0, 0); _] });
-        let Ok(()) =
-            try_for_each_task(extents.iter_mut().enumerate(), a.entry_count(), |(g, extent)| {
-                let (least, greatest) = extent_of(a, bands.group(g));
-                *extent = (least as u32, greatest as u32);
-                Ok::<_, Infallible>(())
-            });
-        Self { extents, ..bands }
+    pub fn new<T: Copy + Sync>(a: View<'_, T>) -> Result<Self, OutOfMemory> {
+        let (rows, groups) = (a.rows(), (a.entry_count() / GROUP_ENTRIES).max(16));
+        let mut extents = memory::zeroed::<[u32; 2]>(groups)?;
+        Parts::new(groups, a.entry_count()).for_each(&mut extents[..], |range, extents| {
+            for (g, extent) in range.zip(extents) {
+                let (least, greatest) = extent_of(a, group(g, groups, rows));
+                *extent = [least as u32, greatest as u32];
+            }
+        });
+        let widths =
+            extents.iter().map(|&[least, greatest]| greatest.saturating_sub(least) as usize);
+        Ok(Self { rows, spread: widths.sum::<usize>() / groups, extents })
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.extents)
     }
 
     /// The columns in a band.
-    pub fn width<T: Copy>(a: View<'_, T>) -> usize {
-        a.cols().div_ceil(threads::count_for(a.entry_count(), MOST_BANDS)).max(1)
-    }
-
-    fn group(&self, g: usize) -> Range<usize> {
-        g * self.rows / GROUPS..(g + 1) * self.rows / GROUPS
+    pub fn width<T: Copy>(&self, a: View<'_, T>) -> usize {
+        let most = MOST_READINGS * a.cols() / (self.spread + 1);
+        a.cols().div_ceil(threads::count_for(a.entry_count(), most)).max(1)
     }
 
     /// Ranges that hold all rows with an entry in `band`, and whether each has entries nowhere else.
     pub fn rows_in(&self, band: Range<usize>) -> impl Iterator<Item = (Range<usize>, bool)> {
-        self.extents.iter().enumerate().filter_map(move |(g, &(least, greatest))| {
+        self.extents.iter().enumerate().filter_map(move |(g, &[least, greatest])| {
             let (least, greatest) = (least as usize, greatest as usize);
             let is_inside = band.contains(&least) && band.contains(&greatest);
-            (greatest >= band.start && least < band.end).then(|| (self.group(g), is_inside))
+            (greatest >= band.start && least < band.end)
+                .then(|| (group(g, self.extents.len(), self.rows), is_inside))
         })
+    }
+
+    /// y += Aᵀx, for interleaved vectors.
+    pub fn add_transposed<T: Real>(&self, a: View<'_, T>, x: &[Lanes<T>], y: &mut [Lanes<T>]) {
+        let width = self.width(a);
+        let Ok(()) =
+            try_for_each_task(y.chunks_mut(width).enumerate(), a.entry_count(), |(band, y)| {
+                let first = band * width;
+                vectorised!(for (rows, _) in self.rows_in(first..first + y.len()) {
+                    for (i, &factors) in rows.clone().zip(&x[rows]) {
+                        for (j, value) in a.row(i).entries() {
+                            if let Some(y) = y.get_mut(j.wrapping_sub(first)) {
+                                *y = interleaved::add(*y, interleaved::times(value, factors));
+                            }
+                        }
+                    }
+                });
+                Ok::<_, Infallible>(())
+            });
     }
 
     /// y = Aᵀx, or y += Aᵀx if `add`.
@@ -71,7 +102,7 @@ impl Bands {
         add: bool,
     ) {
         assert!(x.len() == a.rows() && y.len() == a.cols());
-        let width = Self::width(a);
+        let width = self.width(a);
         let Ok(()) =
             try_for_each_task(y.chunks_mut(width).enumerate(), a.entry_count(), |(band, y)| {
                 let (first, mut elsewhere) = (band * width, [T::ZERO; 16]);

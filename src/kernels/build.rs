@@ -4,12 +4,12 @@
 //! learn where they go, and copies them there while the next thread takes its turn.
 
 use std::ops::Range;
+use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Mutex, PoisonError, RwLock};
 
 use super::csr::all_below;
-use super::threads::{self, Dealer, Divisible, Patience, SharedSlice};
+use super::threads::{self, Alarm, Dealer, Divisible, SharedSlice};
 use super::{Csr, MAX_DIMENSION, OutOfMemory, RowWriter, memory};
 
 /// The entries that a batch should touch: its buffers then fit the second-level cache.
@@ -108,7 +108,7 @@ where
 pub(super) struct Turn<'a> {
     batch: usize,
     serving: &'a AtomicUsize,
-    abandoned: &'a AtomicBool,
+    abandoned: &'a Alarm,
 }
 
 impl Turn<'_> {
@@ -118,12 +118,8 @@ impl Turn<'_> {
         self,
         ordered: impl FnOnce() -> Result<(), OutOfMemory>,
     ) -> Result<(), OutOfMemory> {
-        let mut patience = Patience::default();
-        while self.serving.load(Acquire) != self.batch {
-            if self.abandoned.load(Relaxed) {
-                return Err(OutOfMemory { bytes: 0 });
-            }
-            patience.wait();
+        if !self.abandoned.wait_until(|| self.serving.load(Acquire) == self.batch) {
+            return Err(OutOfMemory { bytes: 0 });
         }
         ordered()?;
         self.serving.store(self.batch + 1, Release);
@@ -139,25 +135,17 @@ pub(super) fn in_batches<S, E: From<OutOfMemory> + Send>(
     new_state: impl Fn() -> Result<S, OutOfMemory> + Sync,
     body: impl Fn(&mut S, Range<usize>, Turn<'_>) -> Result<(), E> + Sync,
 ) -> Result<(), E> {
-    /// Releases the threads that wait for a turn which a panic would never give up.
-    struct AbandonOnPanic<'a>(&'a AtomicBool);
-    impl Drop for AbandonOnPanic<'_> {
-        fn drop(&mut self) {
-            self.0.fetch_or(std::thread::panicking(), Relaxed);
-        }
-    }
-
     let size = len.div_ceil((work.max(len) / BATCH_WORK).max(1)).max(1).next_multiple_of(alignment);
     let count = len.div_ceil(size);
     let (next, serving) = (AtomicUsize::new(0), AtomicUsize::new(0));
-    let (abandoned, failure) = (AtomicBool::new(false), Mutex::new(None));
+    let (abandoned, failure) = (Alarm::default(), Mutex::new(None));
     let turn = |batch| Turn { batch, serving: &serving, abandoned: &abandoned };
     threads::together(threads::count_for(work, count), &|_| {
-        let _release = AbandonOnPanic(&abandoned);
+        let _watch = abandoned.watch();
         let mut state = None;
         loop {
             let batch = next.fetch_add(1, Relaxed);
-            if batch >= count || abandoned.load(Relaxed) {
+            if batch >= count || abandoned.is_raised() {
                 return;
             }
             let range = batch * size..len.min((batch + 1) * size);
@@ -170,7 +158,7 @@ pub(super) fn in_batches<S, E: From<OutOfMemory> + Send>(
                 // Failing in turn makes the earliest batch's error the one reported.
                 let _ = turn(batch).take(|| {
                     *failure.lock().unwrap_or_else(PoisonError::into_inner) = Some(error);
-                    abandoned.store(true, Relaxed);
+                    abandoned.raise();
                     Err(OutOfMemory { bytes: 0 })
                 });
                 return;

@@ -2,6 +2,7 @@
 
 use std::ops::{Deref, Range};
 
+use super::simd::prefetch;
 use super::threads::Parts;
 use super::{OutOfMemory, Real, memory};
 
@@ -145,6 +146,13 @@ where
                 values: self.values.get_unchecked(span),
             }
         }
+    }
+
+    /// Asks for the start of a row that will soon be read.
+    #[inline(always)]
+    pub fn prefetch_row(&self, i: usize) {
+        prefetch(&self.columns, self.offsets[i]);
+        prefetch(&self.values, self.offsets[i]);
     }
 
     /// The rows, divided for a loop that reads each entry once.

@@ -1,6 +1,6 @@
 //! What a multigrid cycle needs of a matrix, however it is stored.
 
-use super::{Csr, OutOfMemory, Real, Sliced, Split};
+use super::{Csr, OutOfMemory, Real, Several, SeveralMut, Sliced, Split, interleaved};
 
 /// What becomes of the product Ax, in the pass that computes it.
 #[derive(Clone, Copy)]
@@ -48,10 +48,28 @@ pub(crate) trait Operator<T>: Send + Sync {
     fn multiply(&self, x: &[T], y: &mut [T]) {
         self.apply(x, y, Action::Store);
     }
+
+    /// `multiply` for each pair of vectors, reading the matrix once if its storage allows.
+    fn multiply_several(&self, x: Several<'_, T>, y: SeveralMut<'_, T>) {
+        x.into_iter().zip(y).filter(|(x, _)| !x.is_empty()).for_each(|(x, y)| self.multiply(x, y));
+    }
+
+    /// `apply` for interleaved vectors. Only the formats of a polynomial cycle on one process can.
+    fn apply_interleaved(&self, _x: &[T], _y: &mut [T], _action: Action<'_, T>) {
+        unreachable!("the hierarchy was asked whether it takes interleaved vectors");
+    }
+
+    /// `apply` or `apply_interleaved`, as the length of y calls for.
+    fn apply_to_all(&self, x: &[T], y: &mut [T], action: Action<'_, T>) {
+        match y.len() == self.rows() {
+            true => self.apply(x, y, action),
+            false => self.apply_interleaved(x, y, action),
+        }
+    }
 }
 
 macro_rules! operator_by_rows {
-    ($matrix:ident, $to_csr:ident) => {
+    ($matrix:ident, $to_csr:ident $(, $more:item)?) => {
         impl<T: Real> Operator<T> for $matrix<T> {
             fn rows(&self) -> usize {
                 $matrix::rows(self)
@@ -72,9 +90,17 @@ macro_rules! operator_by_rows {
             fn to_csr(&self) -> Result<Csr<T>, OutOfMemory> {
                 $matrix::$to_csr(self)
             }
+
+            $($more)?
         }
     };
 }
 
-operator_by_rows!(Csr, try_clone);
+operator_by_rows!(
+    Csr,
+    try_clone,
+    fn apply_interleaved(&self, x: &[T], y: &mut [T], action: Action<'_, T>) {
+        interleaved::apply(self.view(), x, y, action);
+    }
+);
 operator_by_rows!(Split, to_csr);

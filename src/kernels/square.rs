@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::ops::{Deref, Range};
 
+use super::bands::extent_of;
 use super::csr::{Compressed, all_below};
 use super::simd::vectorised;
 use super::threads::Parts;
@@ -115,6 +116,19 @@ impl<'a, T: Real> Square<'a, T> {
     #[inline(always)]
     pub fn row_len(&self, i: usize) -> usize {
         self.row(i).len().saturating_sub(usize::from(self.diagonal[i] != T::ZERO))
+    }
+
+    /// A bound on the distance of an entry from the diagonal.
+    pub fn bandwidth(&self) -> usize {
+        const ROWS: usize = 64;
+        self.row_parts().reduce((), 0, usize::max, |part, ()| {
+            let reach = |first: usize| {
+                let rows = first..part.end.min(first + ROWS);
+                let (least, greatest) = extent_of(self.view(), rows.clone());
+                rows.end.saturating_sub(least).max(greatest.saturating_sub(first))
+            };
+            part.clone().step_by(ROWS).map(reach).fold(0, usize::max)
+        })
     }
 
     /// The first row with an entry left of the diagonal, and the first with one right of it.

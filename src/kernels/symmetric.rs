@@ -54,7 +54,7 @@ impl<T: Real> Symmetric<T> {
         Ok(Self {
             diagonal,
             links,
-            bands: Bands::new(upper.view()),
+            bands: Bands::new(upper.view())?,
             upper,
             entry_count: a.entry_count(),
         })

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::bands::Bands;
+use super::interleaved::{rows_of, rows_of_mut};
 use super::memory::{self, Zeroable};
 use super::threads::try_for_each_task;
 use super::{Action, Csr, Operator, OutOfMemory, Real, View};
@@ -15,7 +16,8 @@ pub(crate) fn transpose<T: Zeroable + Send + Sync>(a: &Csr<T>) -> Result<Csr<T>,
 pub(crate) fn transpose_view<T: Zeroable + Send + Sync>(
     a: View<'_, T>,
 ) -> Result<Csr<T>, OutOfMemory> {
-    let (work, cols, bands, width) = (a.entry_count(), a.cols(), Bands::new(a), Bands::width(a));
+    let (work, cols, bands) = (a.entry_count(), a.cols(), Bands::new(a)?);
+    let width = bands.width(a);
     let groups_in = |first: usize| bands.rows_in(first..first + width).map(|(rows, _)| rows);
 
     // Element j + 1 holds the length of row j, then its start, and at last its end.
@@ -57,9 +59,13 @@ pub(crate) fn transpose_view<T: Zeroable + Send + Sync>(
 }
 
 /// y = Aᵀx.
-pub(crate) fn multiply_transposed<T: Real>(a: View<'_, T>, x: &[T], y: &mut [T]) {
+pub(crate) fn multiply_transposed<T: Real>(
+    a: View<'_, T>,
+    x: &[T],
+    y: &mut [T],
+) -> Result<(), OutOfMemory> {
     // SAFETY: the bands are made for this matrix.
-    unsafe { Bands::new(a).multiply_transposed(a, x, y, false) };
+    Bands::new(a).map(|bands| unsafe { bands.multiply_transposed(a, x, y, false) })
 }
 
 /// The transpose of a matrix as an operator, with no copy of its entries.
@@ -69,8 +75,8 @@ pub(crate) struct Transposed<T> {
 }
 
 impl<T: Real> Transposed<T> {
-    pub fn new(a: Arc<Csr<T>>) -> Self {
-        Self { bands: Bands::new(a.view()), a }
+    pub fn new(a: Arc<Csr<T>>) -> Result<Self, OutOfMemory> {
+        Ok(Self { bands: Bands::new(a.view())?, a })
     }
 }
 
@@ -84,7 +90,7 @@ impl<T: Real> Operator<T> for Transposed<T> {
     }
 
     fn bytes(&self) -> usize {
-        size_of::<Bands>()
+        self.bands.bytes()
     }
 
     fn apply(&self, x: &[T], y: &mut [T], action: Action<'_, T>) {
@@ -95,6 +101,12 @@ impl<T: Real> Operator<T> for Transposed<T> {
         if !matches!(action, Action::Store | Action::Add) {
             y.iter_mut().enumerate().for_each(|(i, y)| *y = action.result(i, x, T::ZERO, *y));
         }
+    }
+
+    /// Only a prolongation is applied so.
+    fn apply_interleaved(&self, x: &[T], y: &mut [T], action: Action<'_, T>) {
+        assert!(matches!(action, Action::Add));
+        self.bands.add_transposed(self.a.view(), rows_of(x), rows_of_mut(y));
     }
 
     fn to_csr(&self) -> Result<Csr<T>, OutOfMemory> {
@@ -120,7 +132,7 @@ mod tests {
                 assert!(found.unwrap() == sparse(&transposed(&a)));
             }
             let (operator, x) =
-                (Transposed::new(Arc::new(sparse(&a))), Random::new(5).vector(rows));
+                (Transposed::new(Arc::new(sparse(&a))).unwrap(), Random::new(5).vector(rows));
             let product = same_bits_everywhere(|| {
                 let mut y = vec![f64::NAN; cols];
                 operator.multiply(&x, &mut y);

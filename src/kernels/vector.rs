@@ -112,6 +112,13 @@ pub(crate) fn copy<T: Real>(y: &mut [T], x: &[T]) {
     parts(y.len()).for_each(y, |range, y| y.copy_from_slice(&x[range]));
 }
 
+/// `y[i] = factor * x[indices[i]]`.
+pub(crate) fn gather<T: Real>(y: &mut [T], x: &[T], indices: &[u32], factor: T) {
+    parts(y.len()).for_each(y, |range, y| {
+        y.iter_mut().zip(&indices[range]).for_each(|(y, &i)| *y = factor * x[i as usize]);
+    });
+}
+
 /// y = αy.
 pub(crate) fn scale<T: Real>(y: &mut [T], alpha: T) {
     parts(y.len()).for_each(y, |_, y| vectorised!(y.iter_mut().for_each(|y| *y *= alpha)));

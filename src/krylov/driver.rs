@@ -6,7 +6,7 @@ use super::machine::{Machine, Request};
 use super::run::{Operation, Operator};
 use super::settings::{Outcome, Settings, Stop};
 use super::storage::{Columns, Table};
-use super::vectors::{Alone, R, Ranks, Vectors};
+use super::vectors::{Alone, R, Ranks, Vectors, X};
 use crate::kernels::{OutOfMemory, Real};
 
 /// A matrix A, a preconditioner P, and whoever watches the solve. Outputs arrive holding rubbish.
@@ -108,31 +108,92 @@ pub(crate) fn solve<T: Real, S: System<T>>(
     x: &mut [T],
     workspace: &mut Workspace<T>,
 ) -> Result<Outcome, S::Error> {
-    assert_eq!(b.len(), x.len());
-    if workspace.len != x.len() {
-        *workspace = Workspace { len: x.len(), ..Workspace::default() };
+    Solve::new(system, settings, (b, x), workspace).run()
+}
+
+/// A solve that is under way.
+pub(crate) struct Solve<'a, T, S> {
+    system: &'a mut S,
+    settings: &'a Settings,
+    b: &'a [T],
+    x: &'a mut [T],
+    workspace: &'a mut Workspace<T>,
+    machine: Machine,
+    watch: Watch,
+}
+
+impl<'a, T: Real, S: System<T>> Solve<'a, T, S> {
+    pub fn new(
+        system: &'a mut S,
+        settings: &'a Settings,
+        (b, x): (&'a [T], &'a mut [T]),
+        workspace: &'a mut Workspace<T>,
+    ) -> Self {
+        assert_eq!(b.len(), x.len());
+        if workspace.len != x.len() {
+            *workspace = Workspace { len: x.len(), ..Workspace::default() };
+        }
+        let (machine, watch) = (Machine::new(settings), Watch::default());
+        Self { system, settings, b, x, workspace, machine, watch }
     }
-    let mut machine = Machine::new(settings);
-    let mut watch = Watch::default();
-    loop {
-        let ranks = Reductions::<S> { system, sum: S::sum, max: S::max };
-        let request = machine.step(settings, &mut workspace.lend(b, x, &ranks))?;
-        if let Request::Apply(operation) = request {
-            apply(system, operation, &mut workspace.lend(b, x, &Alone))?;
-            continue;
+
+    pub fn run(mut self) -> Result<Outcome, S::Error> {
+        loop {
+            match self.advance()? {
+                ControlFlow::Break(outcome) => return Ok(outcome),
+                ControlFlow::Continue(operation) => {
+                    apply(
+                        self.system,
+                        operation,
+                        &mut self.workspace.lend(self.b, self.x, &Alone),
+                    )?;
+                }
+            }
         }
-        let (iterations, residual) = (machine.iterations(), machine.residual());
-        if watch.is_news(iterations, residual) && system.progress(iterations, residual)?.is_break()
-        {
-            machine.interrupt(Stop::Cancelled);
+    }
+
+    /// Goes on until it ends, or needs an operator applied.
+    pub(super) fn advance(&mut self) -> Result<ControlFlow<Outcome, Operation>, S::Error> {
+        let Self { system, settings, b, x, workspace, machine, watch } = self;
+        loop {
+            let ranks = Reductions::<S> { system, sum: S::sum, max: S::max };
+            let request = machine.step(settings, &mut workspace.lend(b, x, &ranks))?;
+            if let Request::Apply(operation) = request {
+                return Ok(ControlFlow::Continue(operation));
+            }
+            let (iterations, residual) = (machine.iterations(), machine.residual());
+            if watch.is_news(iterations, residual)
+                && system.progress(iterations, residual)?.is_break()
+            {
+                machine.interrupt(Stop::Cancelled);
+            }
+            if let Request::Finished(stop) = request {
+                let first_residual = watch.first;
+                return Ok(ControlFlow::Break(Outcome {
+                    stop,
+                    iterations,
+                    residual,
+                    first_residual,
+                }));
+            }
+            let idle = watch.idle_iterations(iterations, residual, request == Request::Checked);
+            if settings.patience.is_some_and(|patience| idle >= patience.max(1)) {
+                machine.interrupt(Stop::Stagnated);
+            }
         }
-        if let Request::Finished(stop) = request {
-            return Ok(Outcome { stop, iterations, residual, first_residual: watch.first });
+    }
+
+    /// The system, z and y.
+    pub(super) fn operands(
+        &mut self,
+        Operation { y, z, .. }: Operation,
+    ) -> (&mut S, &[T], &mut [T]) {
+        let columns = &mut self.workspace.columns;
+        if z == X {
+            return (self.system, self.x, &mut columns[y]);
         }
-        let idle = watch.idle_iterations(iterations, residual, request == Request::Checked);
-        if settings.patience.is_some_and(|patience| idle >= patience.max(1)) {
-            machine.interrupt(Stop::Stagnated);
-        }
+        let [z, y] = columns.get_disjoint_mut([z, y]).expect("an operation has two columns");
+        (self.system, z, y)
     }
 }
 

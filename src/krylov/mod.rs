@@ -22,12 +22,14 @@ mod storage;
 mod tape;
 #[cfg(test)]
 mod tests;
+mod together;
 mod vectors;
 
-pub(crate) use driver::{Operators, System, Workspace, solve};
+pub(crate) use driver::{Operators, Solve, System, Workspace, solve};
 pub(crate) use machine::{Machine, Request};
 pub(crate) use run::Operator;
 pub(crate) use settings::{Breakdown, Method, Outcome, Settings, Side, Stop};
 pub(crate) use storage::{Columns, Table};
 pub(crate) use tape::Tape;
+pub(crate) use together::{Joint, solve_together};
 pub(crate) use vectors::{Alone, R, Vectors, X};

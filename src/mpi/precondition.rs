@@ -55,7 +55,7 @@ impl<T: Real> Context<T> {
         let Recipe::Multigrid(method) = recipe else {
             return self.block_jacobi(recipe, a, (facts, options));
         };
-        let crate::solver::plan::Multigrid { setup, cycle, single } = **method;
+        let crate::solver::plan::Multigrid { setup, cycle, single, .. } = **method;
         let block_size = options.block_size.unwrap_or(1);
         if layout.block.is_some_and(|block| !block.is_multiple_of(block_size as u64)) {
             let cause = format!("block_size={block_size} does not divide the cyclic blocks");

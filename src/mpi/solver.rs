@@ -164,7 +164,7 @@ impl<T: Real> Solver<T> {
                 if votes[0] > 0.0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             };
             let scratch = &mut *self.scratch.lock().unwrap_or_else(PoisonError::into_inner);
-            Ok(session.solve((count, b), x, scratch, (build, &|| Ok(false), vote))?)
+            Ok(session.solve((count, b), x, scratch, (build, &|| Ok(false), Some(vote)))?)
         })?;
         report.into_result()
     }

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use super::diagnose::Facts;
 use super::input::{Family, Hints, KeptHints, Matrix, NullSpaceRule, Options};
-use super::iterate::{Built, Failures, Scratch, Session};
+use super::iterate::{Built, Failures, Scratch, Session, Watcher};
 use super::plan::{self, Recipe};
 use super::precondition;
 use super::prepare::{Prepared, System};
@@ -99,8 +99,8 @@ impl<T: Real> Solver<T> {
         })
     }
 
-    /// Takes `tol`, `abs_tol`, `max_iterations`, `restart`, `initial_guess` and `threads` from
-    /// `options`, for the solves that follow. The other options need a new solver.
+    /// Takes `tol`, `abs_tol`, `max_iterations`, `restart`, `initial_guess`, `batch` and `threads`
+    /// from `options`, for the solves that follow. The other options need a new solver.
     pub fn set_options(&mut self, options: &Options) {
         self.session.options.take_solve_settings(options);
     }
@@ -125,16 +125,26 @@ impl<T: Real> Solver<T> {
     /// `Ok` is success or a warning; see [`Report::converged`]. If the input is bad, `x` is left
     /// alone. If the solve does not converge, `x` is the best found and the error has a report.
     pub fn solve(&self, b: &[T], x: &mut [T]) -> Result<Report, Error> {
-        self.solve_with_progress(b, x, |_| ControlFlow::Continue(()))
+        self.solve_watched(b, x, None)
     }
 
     /// As [`solve`](Self::solve), and calls `progress` on this thread before the first iteration
-    /// and after each. `Break` cancels the solve, and leaves later right-hand sides unsolved.
+    /// and after each. `Break` cancels the solve, and leaves later right-hand sides unsolved. They
+    /// are solved in turn, unless the option `batch` says otherwise.
     pub fn solve_with_progress(
         &self,
         b: &[T],
         x: &mut [T],
         mut progress: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Report, Error> {
+        self.solve_watched(b, x, Some(&mut progress))
+    }
+
+    pub(crate) fn solve_watched(
+        &self,
+        b: &[T],
+        x: &mut [T],
+        watcher: Option<&mut Watcher<'_>>,
     ) -> Result<Report, Error> {
         let (Self { session, hints, .. }, count) = (self, self.count_vectors(b, x)?);
         let build = &mut |recipe: &Recipe| {
@@ -143,7 +153,7 @@ impl<T: Real> Solver<T> {
         };
         let search = &|| self.find_left_null_space();
         let solve =
-            |scratch: &mut _| session.solve((count, b), x, scratch, (build, search, &mut progress));
+            |scratch: &mut _| session.solve((count, b), x, scratch, (build, search, watcher));
         threads::with_count(session.options.threads, || self.scratch.with(solve))?.into_result()
     }
 

@@ -179,7 +179,7 @@ pub(crate) fn looks_symmetric<T: Real>(
     let irregular = |i: u64| T::from_f64(0.5 + (scramble(i) >> 41) as f64 / (1 << 24) as f64);
     let v = memory::collect((0..a.rows() as u64).map(irregular))?;
     let mut mirrored = memory::zeroed(a.rows())?;
-    multiply_transposed(a, &v, &mut mirrored);
+    multiply_transposed(a, &v, &mut mirrored)?;
     let differs = |i: usize| {
         let product = a.row(i).entries().fold(T::ZERO, |sum, (j, value)| sum + value * v[j]);
         let is_alike = (product - mirrored[i]).abs().to_f64() <= ROUNDINGS * noise(i);

@@ -44,9 +44,9 @@ fn field(status: &str, name: &str) -> String {
     status.lines().find_map(|line| line.strip_prefix(name)).unwrap().trim().into()
 }
 
-/// A line of /proc/self/status.
+/// A line of this thread's status.
 pub fn status(name: &str) -> String {
-    field(&fs::read_to_string("/proc/self/status").unwrap(), name)
+    field(&fs::read_to_string("/proc/thread-self/status").unwrap(), name)
 }
 
 /// A size in that file, such as "VmSize:".
@@ -56,9 +56,14 @@ pub fn kilobytes(name: &str) -> usize {
 
 /// The mask of blocked signals of each of the library's threads.
 pub fn workers() -> Vec<u64> {
+    of_workers("SigBlk:").iter().map(|mask| u64::from_str_radix(mask, 16).unwrap()).collect()
+}
+
+/// A line of the status of each of the library's threads.
+pub fn of_workers(name: &str) -> Vec<String> {
     let tasks = fs::read_dir("/proc/self/task").unwrap();
     let statuses =
         tasks.filter_map(|task| fs::read_to_string(task.ok()?.path().join("status")).ok());
     let ours = statuses.filter(|status| field(status, "Name:").starts_with("harrow-"));
-    ours.map(|status| u64::from_str_radix(&field(&status, "SigBlk:"), 16).unwrap()).collect()
+    ours.map(|status| field(&status, name)).collect()
 }

@@ -10,7 +10,7 @@ use crate::client::{METHODS, SolveControl};
 use crate::matrix::Matrix;
 use crate::native::{Real, SUCCESS};
 use crate::problem::Problem;
-use crate::process::{alone, passes_in_a_child, status, workers};
+use crate::process::{alone, of_workers, passes_in_a_child, status, workers};
 use crate::reverse::{Client, ROUTINES};
 
 fn print_digest(name: &str, x: &[f64]) {
@@ -131,4 +131,31 @@ fn a_job_in_the_hosts_own_rayon_pool_is_not_run_inside_a_call() {
         });
         assert!(!was_early.into_inner() && !workers().is_empty());
     });
+}
+
+#[test]
+fn workers_get_the_processors_of_the_process_though_openmp_binds_the_caller() {
+    for launcher in ["binds", "does not"] {
+        alone(&[("OMP_PROC_BIND", "true"), ("LAUNCHER", launcher)], || {
+            let own = || status("Cpus_allowed_list:");
+            if std::env::var("LAUNCHER").unwrap() == "binds" {
+                // SAFETY: the set is plain data of this size.
+                unsafe {
+                    let mut set: libc::cpu_set_t = std::mem::zeroed();
+                    libc::CPU_SET(libc::sched_getcpu() as usize, &mut set);
+                    assert_eq!(libc::sched_setaffinity(0, size_of_val(&set), &set), 0);
+                }
+            }
+            let given = own();
+            // SAFETY: the name is terminated. The runtime binds this thread as it loads.
+            let runtime = unsafe {
+                libc::dlopen(c"libgomp.so.1".as_ptr(), libc::RTLD_NOW | libc::RTLD_GLOBAL)
+            };
+            let bound = own();
+            assert!(!runtime.is_null() && bound.parse::<usize>().is_ok(), "{bound}");
+            Problem::new(Matrix::poisson(&[150, 150])).native("threads=2");
+            assert_eq!(of_workers("Cpus_allowed_list:"), [given]);
+            assert_eq!(own(), bound);
+        });
+    }
 }

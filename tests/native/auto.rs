@@ -122,3 +122,24 @@ fn random_matrices_of_wild_scaling_are_solved() {
         a.solves("preconditioner=direct");
     }
 }
+
+#[test]
+fn unknowns_in_random_order_are_renumbered() {
+    let is_renumbered = |report: &harrow::Report| report.to_string().contains("renumbered");
+    let ordered = System::poisson(&[47, 47, 47]);
+    let (keys, mut places) = (random(ordered.n, 4), (0..ordered.n).collect::<Vec<_>>());
+    places.sort_by(|&i, &j| keys[i].total_cmp(&keys[j]));
+    let shuffled =
+        System::new(ordered.n, ordered.entries().map(|(i, j, v)| (places[i], places[j], v)));
+    let (plain, mut solver) = (ordered.solves(""), shuffled.set_up("").unwrap());
+    let b = shuffled.rhs();
+    for a in [&shuffled, &shuffled.shifted(0.1)] {
+        solver.update(&a.matrix()).unwrap();
+        let (report, x) = a.run(&solver, &b);
+        assert!(is_renumbered(&report) && !is_renumbered(&plain), "{report}");
+        assert!(report.converged() && report.iterations <= plain.iterations + 3, "{report}");
+        let mut together = vec![0.0; 4 * a.n];
+        solver.solve(&b.repeat(4), &mut together).unwrap();
+        assert!(together == x.repeat(4));
+    }
+}

@@ -105,11 +105,19 @@ fn a_saddle_point_is_found_in_any_order_and_units() {
 #[test]
 fn unknowns_in_other_units_are_found_a_smooth_vector() {
     let (a, powers) = (System::poisson(&[16, 16, 16]), random(16 * 16 * 16, 5));
-    let scaled = renamed(&a, Some, |i| 4_f64.powf(powers[i]));
+    let scaled = renamed(&a, Some, |i| 30_f64.powf(powers[i]));
     let report = solved(&scaled, "memory_limit=1K");
     let constant = solved(&scaled, "preconditioner=aggregation smooth_vector=constant");
     assert!(report.method.preconditioner.starts_with("adaptive"), "{report}");
     assert!(3 * report.iterations < 2 * constant.iterations, "{report}\n{constant}");
+}
+
+#[test]
+fn a_diffusion_that_was_scaled_to_a_unit_diagonal_keeps_its_pace() {
+    let (a, mut roots) = (System::gallery("porous3d:24"), vec![0.0; 24 * 24 * 24]);
+    a.entries().filter(|e| e.0 == e.1).for_each(|(i, _, value)| roots[i] = value.sqrt());
+    let scaled = solved(&renamed(&a, Some, |i| 1.0 / roots[i]), "memory_limit=1K");
+    assert!(scaled.iterations <= 3 * solved(&a, "").iterations, "{scaled}");
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod incomplete;
 mod interface;
 mod misjudged;
 mod options;
+mod several;
 mod singular;
 mod system;
 mod units;

@@ -57,6 +57,8 @@ class Solver:
         self._suffix = "_s" if self._dtype == np.float32 else "_d"
         if isinstance(null_space, str):
             options["null_space"], null_space = null_space, None
+        # The callback that lets Ctrl-C through does not need the columns in turn.
+        options["batch"] = options.get("batch") or 8
         self._tol = options.get("tol")
         # The library keeps one report for each solver, which must be read before the next call.
         self._lock = threading.Lock()

@@ -1,7 +1,9 @@
 //! Strong connections, and the aggregates that they form.
 
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
+use crate::kernels::threads::{Parts, try_for_each_task};
 use crate::kernels::{Csr, OutOfMemory, Real, Square, memory};
 
 /// The aggregate of a point that has none.
@@ -17,6 +19,11 @@ const SHORT_ROW: f64 = 7.0;
 /// positive entries of twice that cancel them. So a connection must also exceed the first of these
 /// times the row's largest positive entry, or else the second times its strongest.
 const CANCELLED: (f64, f64) = (0.8, 0.4);
+
+/// Aggregates are irregular where two stretches meet. In three dimensions that costs no iterations
+/// at these lengths. In two, where the bandwidth is about √n, it costs up to a third more.
+const LEAST_STRETCH: usize = 1 << 15;
+const REACHES_IN_A_STRETCH: usize = 12;
 
 /// Points i and j are strongly connected if −aᵢⱼ ≥ θ √(mᵢ mⱼ), where mᵢ is the greatest −aᵢₖ. The
 /// geometric mean keeps aggregates from crossing a jump in the coefficients.
@@ -74,6 +81,62 @@ impl<'a, T: Real> Strength<'a, T> {
     }
 }
 
+/// A point whose strong neighbours are all free takes them as its aggregate. Returns the aggregate
+/// of each point, and their number.
+///
+/// Alternate stretches of rows can claim no point in common, so in three dimensions they are taken
+/// side by side.
+fn cores<T: Real>(strength: &Strength<'_, T>) -> Result<(Vec<u32>, u32), OutOfMemory> {
+    let (a, n) = (strength.a, strength.a.rows());
+    let bandwidth = (n > LEAST_STRETCH).then(|| a.bandwidth().min(n));
+    let reach = bandwidth.filter(|reach| reach * reach > 16 * n).unwrap_or(n);
+    let stretch = (REACHES_IN_A_STRETCH * reach).max(LEAST_STRETCH).next_multiple_of(2);
+    // At first an aggregate has the name of its seed.
+    let mut cores = memory::filled(n, NONE)?;
+    let sow = |rows: Range<usize>, first: usize, cores: &mut [u32]| {
+        for i in rows {
+            if cores[i - first] != NONE || strength.is_apart(i) {
+                continue;
+            }
+            let is_strong = |&(j, value): &(usize, T)| strength.is_strong(i, j, value);
+            let mut neighbours = a.row(i).entries().filter(is_strong).map(|(j, _)| j - first);
+            let all = neighbours.clone();
+            if neighbours.try_fold(0, |free, j| (cores[j] == NONE).then_some(free + 1)) >= Some(1) {
+                all.chain([i - first]).for_each(|j| cores[j] = i as u32);
+            }
+        }
+    };
+    // A stretch begins where a line or a plane of a grid does, or its pattern would have a fault.
+    let start = |k: usize| {
+        let gap =
+            |i: usize| a.row(i).indices().filter(|&j| j < i).map(|j| i - j).min().unwrap_or(n);
+        let rows = (k * stretch..n.min(k * stretch + reach)).rev();
+        if k == 0 { 0 } else { rows.max_by_key(|&i| gap(i)).unwrap_or(n) }
+    };
+    for parity in 0..2 {
+        let window_start = |k: usize| (k * stretch).saturating_sub(stretch / 2).min(n);
+        let mut rest = &mut cores[window_start(parity)..];
+        let tasks = (parity..n.div_ceil(stretch)).step_by(2).map(|k| {
+            let window = rest.split_off_mut(..window_start(k + 2) - window_start(k));
+            (k, window.expect("the windows are consecutive"))
+        });
+        try_for_each_task(tasks, a.entry_count(), |(k, window)| {
+            sow(start(k)..start(k + 1), window_start(k), window);
+            Ok::<_, OutOfMemory>(())
+        })?;
+    }
+
+    let (mut numbers, mut count) = (memory::zeroed::<u32>(n)?, 0);
+    for (i, (number, &seed)) in (0..).zip(numbers.iter_mut().zip(&cores)) {
+        *number = count;
+        count += u32::from(seed == i);
+    }
+    Parts::new(n, n).for_each(&mut cores[..], |_, cores| {
+        cores.iter_mut().for_each(|core| *core = *numbers.get(*core as usize).unwrap_or(&NONE));
+    });
+    Ok((cores, count))
+}
+
 pub(super) struct Aggregates {
     /// The aggregate of each point, or `NONE`.
     pub of: Vec<u32>,
@@ -83,20 +146,7 @@ pub(super) struct Aggregates {
 impl Aggregates {
     pub fn new<T: Real>(strength: &Strength<'_, T>) -> Result<Self, OutOfMemory> {
         let (a, n) = (strength.a, strength.a.rows());
-        // A point whose strong neighbours are all free takes them as its aggregate.
-        let (mut cores, mut count) = (memory::filled(n, NONE)?, 0);
-        for i in 0..n {
-            if cores[i] != NONE || strength.is_apart(i) {
-                continue;
-            }
-            let is_strong = |&(j, value): &(usize, T)| strength.is_strong(i, j, value);
-            let mut neighbours = a.row(i).entries().filter(is_strong).map(|(j, _)| j);
-            let all = neighbours.clone();
-            if neighbours.try_fold(0, |free, j| (cores[j] == NONE).then_some(free + 1)) >= Some(1) {
-                all.chain([i]).for_each(|j| cores[j] = count);
-                count += 1;
-            }
-        }
+        let (cores, mut count) = cores(strength)?;
 
         // Any other joins the neighbour that it depends on most.
         let strongest_with = |i: usize, of: &[u32]| {

@@ -29,7 +29,8 @@ pub fn run(arguments: &Solve) -> Result<(), Failure> {
 
 impl Task {
     fn gather(arguments: &Solve) -> Result<Self, Failure> {
-        let words = arguments.options.join(" ");
+        // The display of progress does not need the columns in turn.
+        let words = format!("batch=8 {}", arguments.options.join(" "));
         // A mistyped option should not wait for a large file to be read.
         let mut options: Options = words.parse()?;
         let mut system = System::load(&arguments.source)?;

@@ -1,7 +1,5 @@
 //! The solver behind a handle: this process's own, or its part of one that ranks share.
 
-use std::ops::ControlFlow;
-
 use crate::solver::Watcher;
 use crate::{Error, IncompleteFactors, Method, Options, Real, Report, Solver};
 
@@ -52,13 +50,9 @@ impl<T: Real> Engine<T> {
         x: &mut [T],
         watcher: Option<&mut Watcher<'_>>,
     ) -> Result<Report, Error> {
-        let unwatched = &mut |_| ControlFlow::Continue(());
         either!(
             self,
-            |solver| match watcher {
-                Some(watcher) => solver.solve_with_progress(b, x, watcher as &mut Watcher<'_>),
-                None => solver.solve_with_progress(b, x, unwatched as &mut Watcher<'_>),
-            },
+            |solver| solver.solve_watched(b, x, watcher),
             solver.solve_watched(count, b, x, watcher)
         )
     }

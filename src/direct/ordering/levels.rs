@@ -52,6 +52,19 @@ impl Levels {
     }
 }
 
+/// All the vertices, in an order that keeps neighbours close together.
+pub(crate) fn breadth_first(a: View<'_, ()>) -> Result<Vec<u32>, OutOfMemory> {
+    let n = a.rows();
+    let (mut is_met, mut order, mut len) = (memory::zeroed::<bool>(n)?, memory::zeroed(n + 1)?, 0);
+    for seed in 0..n {
+        if !is_met[seed] {
+            len += search(a, seed, &mut is_met, &mut order[len..], |_| ());
+        }
+    }
+    order.truncate(n);
+    Ok(order)
+}
+
 /// Writes the vertices that `root` reaches into `order`, and returns how many there are.
 fn search(
     a: View<'_, ()>,

@@ -9,6 +9,7 @@ mod separator;
 mod tree;
 
 pub(super) use graph::{Graph, NONE};
+pub(crate) use levels::breadth_first;
 use levels::{Levels, is_hub};
 pub(crate) use minimum_degree::minimum_degree;
 pub(super) use tree::{Tree, inverted, operations};

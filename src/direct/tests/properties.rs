@@ -39,9 +39,8 @@ fn matrix(kind: Kind, n: usize, random: &mut Random) -> Dense {
     for i in 0..n {
         a[i][i] = 0.0;
         a[i][i ^ 1] = 1.0 + random.unit();
-        for j in 0..i {
-            a[j][i] = a[i][j] * if kind == Kind::Skewed { -0.5 - random.unit() } else { 1.0 };
-        }
+        let mut factor = || if kind == Kind::Skewed { -0.5 - random.unit() } else { 1.0 };
+        (0..i).for_each(|j| a[j][i] = a[i][j] * factor());
     }
     for (i, row) in a.iter_mut().enumerate() {
         row[i] = match kind {

@@ -5,6 +5,7 @@
 
 mod build;
 mod product;
+mod several;
 #[cfg(test)]
 mod tests;
 
@@ -12,7 +13,7 @@ use std::sync::Arc;
 
 use super::simd::vectorised;
 use super::threads::Parts;
-use super::{Action, Csr, Operator, OutOfMemory, Real, View};
+use super::{Action, Csr, Operator, OutOfMemory, Real, Several, SeveralMut, View};
 
 const LANES: usize = 16;
 const NO_REMAINDERS: usize = usize::MAX;
@@ -169,6 +170,14 @@ impl<T: Real> Operator<T> for Sliced<T> {
         self.unslice(|slice, place| self.values[slice.values_start + place])
     }
 
+    fn multiply_several(&self, x: Several<'_, T>, y: SeveralMut<'_, T>) {
+        self.multiply_each::<T, false>(x, y, T::ONE);
+    }
+
+    fn apply_interleaved(&self, x: &[T], y: &mut [T], action: Action<'_, T>) {
+        self.apply_to_interleaved(x, y, action);
+    }
+
     fn as_sliced(&self) -> Option<&Sliced<T>> {
         Some(self)
     }
@@ -192,6 +201,10 @@ impl<T: Real, Wide: Real> Operator<Wide> for Widened<T> {
         let (a, unscale) = (&*self.rounded, Wide::from_f64(self.unscale));
         assert_eq!(y.len(), a.rows);
         a.parts().for_each(y, |rows, y| a.apply_to_rows::<Wide, true>(rows, x, y, action, unscale));
+    }
+
+    fn multiply_several(&self, x: Several<'_, Wide>, y: SeveralMut<'_, Wide>) {
+        self.rounded.multiply_each::<Wide, true>(x, y, Wide::from_f64(self.unscale));
     }
 
     fn to_csr(&self) -> Result<Csr<Wide>, OutOfMemory> {

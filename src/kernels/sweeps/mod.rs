@@ -5,15 +5,20 @@ mod split;
 mod symmetric;
 #[cfg(test)]
 mod tests;
+mod wavefront;
 
 use std::sync::Arc;
 
-use super::threads::SharedSlice;
+use super::threads::{self, SharedSlice};
 use super::{Operator, OutOfMemory, Real, Split, Square, Symmetric};
 use pipeline::Pipeline;
+use wavefront::Wavefront;
 
 /// The entries in a chunk: enough to outweigh handing it from one thread to another.
 const CHUNK_ENTRIES: usize = 1 << 14;
+
+/// A wavefront's chunks are so many times smaller, since a level must hold one for each thread.
+const FINER: usize = 8;
 
 /// More sweeps than these take several pipelines.
 const SWEEPS_AT_ONCE: usize = 4;
@@ -73,19 +78,22 @@ impl<T: Real> Sweeper<T> {
     ) -> Result<Self, OutOfMemory> {
         assert_eq!(a.rows(), a.cols());
         let chunks = a.entry_count().div_ceil(chunk_entries);
-        Ok(if symmetric {
-            let a = Symmetric::new(a, scale)?;
-            Self {
-                pipeline: Pipeline::new(&[&a.upper], chunks)?,
-                stored: Stored::Symmetric(Arc::new(a)),
-            }
+        let (stored, mut pipeline) = if symmetric {
+            let a = Arc::new(Symmetric::new(a, scale)?);
+            (Stored::Symmetric(a.clone()), Pipeline::new(&[&a.upper], chunks)?)
         } else {
-            let a = Split::from_square(a, scale)?;
-            Self {
-                pipeline: Pipeline::new(&[a.lower(), a.upper()], chunks)?,
-                stored: Stored::Split(Arc::new(a)),
-            }
-        })
+            let a = Arc::new(Split::from_square(a, scale)?);
+            (Stored::Split(a.clone()), Pipeline::new(&[a.lower(), a.upper()], chunks)?)
+        };
+        // Either schedule gives the same result, and this one costs a sequential pass.
+        if threads::count_for(a.entry_count(), chunks) > 2 {
+            let touched =
+                |i: usize| a.row(i).indices().filter(move |&j| j > i || !symmetric).chain([i]);
+            let entries = if symmetric { a.entry_count() / 2 } else { a.entry_count() } + a.rows();
+            pipeline.wavefront =
+                Wavefront::new((a.rows(), entries), chunk_entries.div_ceil(FINER), touched)?;
+        }
+        Ok(Self { stored, pipeline })
     }
 
     pub fn operator(&self) -> Arc<dyn Operator<T>> {

@@ -5,9 +5,10 @@ use std::ops::Range;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
+use super::wavefront::Wavefront;
 use super::{Direction, SWEEPS_AT_ONCE};
 use crate::kernels::bands::extent_of;
-use crate::kernels::threads::{self, Parts, Patience};
+use crate::kernels::threads::{self, Alarm, Parts};
 use crate::kernels::{Csr, OutOfMemory, Real, memory};
 
 pub(super) const MOST_STAGES: usize = 2 * SWEEPS_AT_ONCE + 1;
@@ -29,6 +30,8 @@ pub(super) struct Pipeline {
     /// For each direction, with chunks numbered in that order: the last chunk that shares an entry,
     /// by row or by column, with this chunk or an earlier one.
     reach: [Vec<usize>; 2],
+    /// For when there are more threads than stages.
+    pub wavefront: Option<Wavefront>,
 }
 
 /// Chunks of one stage that have been claimed, and finished. A cache line each.
@@ -65,7 +68,7 @@ impl Pipeline {
         let mirror = |chunk: usize| chunks - 1 - chunk;
         let mirrored = extents.iter().rev().map(|&(first, last)| (mirror(last), mirror(first)));
         let reach = [reach_of(extents.iter().copied())?, reach_of(mirrored)?];
-        Ok(Self { rows, entries, chunk_rows, reach })
+        Ok(Self { rows, entries, chunk_rows, reach, wavefront: None })
     }
 
     /// Calls `body` with each stage's number and each chunk's rows, in an order that keeps `stages`.
@@ -75,7 +78,26 @@ impl Pipeline {
         direction: Direction,
         body: &(dyn Fn(usize, Range<usize>) + Sync),
     ) {
-        let reach = &self.reach[direction as usize];
+        let sweeps = stages.iter().filter(|waits| waits.for_itself).count();
+        let is_wider = |plan: &&Wavefront| plan.parallelism.min(threads::count()) > sweeps.max(2);
+        let Some(wavefront) = self.wavefront.as_ref().filter(is_wider) else {
+            return self.overlap(stages, direction, body);
+        };
+        for (s, waits) in stages.iter().enumerate() {
+            match waits.for_itself {
+                true => wavefront.run(direction, &|rows| body(s, rows)),
+                false => Parts::new(self.rows, self.entries).for_each((), |rows, ()| body(s, rows)),
+            }
+        }
+    }
+
+    fn overlap(
+        &self,
+        stages: &[Waits],
+        direction: Direction,
+        body: &(dyn Fn(usize, Range<usize>) + Sync),
+    ) {
+        let (reach, alarm) = (&self.reach[direction as usize], Alarm::default());
         let chunks = reach.len();
         let progress: [Progress; MOST_STAGES] = Default::default();
         let finished = |s: usize| progress[s].finished.load(Acquire);
@@ -91,12 +113,11 @@ impl Pipeline {
             }
             let place = if direction == Direction::Forward { chunk } else { chunks - 1 - chunk };
             body(s, place * self.chunk_rows..self.rows.min((place + 1) * self.chunk_rows));
-            let mut patience = Patience::default();
-            while finished(s) != chunk {
-                patience.wait();
+            let is_next = alarm.wait_until(|| finished(s) == chunk);
+            if is_next {
+                progress[s].finished.store(chunk + 1, Release);
             }
-            progress[s].finished.store(chunk + 1, Release);
-            true
+            is_next
         };
         let most_at_once = stages.iter().map(|waits| if waits.for_itself { 1 } else { 3 }).sum();
         let threads = threads::count_for(self.entries, chunks.min(most_at_once));
@@ -104,14 +125,10 @@ impl Pipeline {
             // A thread prefers its own stretch of stages, and the latest, whose data is warmest.
             let home_end = ((thread + 1) * stages.len()).div_ceil(threads);
             let home = thread * stages.len() / threads..home_end;
-            let mut patience = Patience::default();
-            while finished(stages.len() - 1) < chunks {
-                if home.clone().rev().chain(0..stages.len()).any(try_stage) {
-                    patience = Patience::default();
-                } else {
-                    patience.wait();
-                }
-            }
+            let _watch = alarm.watch();
+            let is_over = || finished(stages.len() - 1) == chunks;
+            let works = || home.clone().rev().chain(0..stages.len()).any(try_stage);
+            while !is_over() && alarm.wait_until(|| works() || is_over()) {}
         });
     }
 }

@@ -99,23 +99,23 @@ unsafe fn substitute<'a, T: Real, const FORWARD: bool>(
     rows: impl Iterator<Item = ((usize, &'a T), &'a T)>,
     x: *mut T,
 ) {
-    let (mut previous_row, mut previous) = (usize::MAX, T::ZERO);
+    let mut previous = None;
     for ((i, &t), &inverse) in rows {
         // SAFETY: every position is within the row, and the caller vouches for `i` and `x`.
         unsafe {
             let Range { start, end } = triangle.span_unchecked(i);
             let nearest = if FORWARD { end.wrapping_sub(1) } else { start };
-            previous = if start < end
-                && *triangle.columns.get_unchecked(nearest) as usize == previous_row
-            {
-                let others = if FORWARD { start..nearest } else { start + 1..end };
-                (t - triangle.span_times::<FORWARD>(others, x)) * inverse
-                    - (*triangle.values.get_unchecked(nearest) * inverse) * previous
-            } else {
-                (t - triangle.span_times::<FORWARD>(start..end, x)) * inverse
-            };
-            *x.add(i) = previous;
-            previous_row = i;
+            let neighbour = if FORWARD { i.wrapping_sub(1) } else { i + 1 };
+            let unknown =
+                if start < end && *triangle.columns.get_unchecked(nearest) as usize == neighbour {
+                    let others = if FORWARD { start..nearest } else { start + 1..end };
+                    let previous = previous.unwrap_or_else(|| *x.add(neighbour));
+                    (t - triangle.span_times::<FORWARD>(others, x)) * inverse
+                        - (*triangle.values.get_unchecked(nearest) * inverse) * previous
+                } else {
+                    (t - triangle.span_times::<FORWARD>(start..end, x)) * inverse
+                };
+            (*x.add(i), previous) = (unknown, Some(unknown));
         }
     }
 }

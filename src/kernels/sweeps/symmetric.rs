@@ -53,13 +53,14 @@ unsafe fn forward<T: Real>(a: &Symmetric<T>, rows: Range<usize>, vectors: &Vecto
     let (upper, x, t, last) = (a.upper.view(), vectors.x.start(), vectors.t.start(), a.rows() - 1);
     // SAFETY: the caller vouches for the rows and their neighbours, and each vector covers them all.
     unsafe {
-        let before = rows.start.checked_sub(1).map(|i| (a.links[i], *x.add(i)));
+        let (before, end) = (rows.start.checked_sub(1), last_linked(a, &rows));
+        let before = before.filter(|&i| a.links[i] != T::ZERO).map(|i| (a.links[i], *x.add(i)));
         let (mut link, mut unknown) = before.unwrap_or_default();
         let mut next = upper.span_unchecked(rows.start);
         for (i, b, inverse, next_link) in inputs(a, rows, vectors) {
             let after = next.end..upper.span_unchecked(last.min(i + 1)).end;
             let span = std::mem::replace(&mut next, after);
-            let known = (b - next_link * *x.add(last.min(i + 1))) + t.add(i).replace(T::ZERO);
+            let known = (b - next_link * *x.add(end.min(i + 1))) + t.add(i).replace(T::ZERO);
             exchange::<T, true>(
                 upper,
                 span,
@@ -86,7 +87,8 @@ unsafe fn backward<T: Real>(
     from_zero: bool,
     residual: bool,
 ) {
-    let (upper, x, t, last) = (a.upper.view(), vectors.x.start(), vectors.t.start(), a.rows() - 1);
+    let (upper, x, t) = (a.upper.view(), vectors.x.start(), vectors.t.start());
+    let last = last_linked(a, &rows);
     // SAFETY: the caller vouches for the rows and their neighbours, and each vector covers them all.
     unsafe {
         let mut unknown = if rows.end <= last { *x.add(rows.end) } else { T::ZERO };
@@ -111,6 +113,12 @@ unsafe fn backward<T: Real>(
             );
         }
     }
+}
+
+/// The row after these if they are linked to it, and otherwise their last. An unlinked row may be
+/// another thread's.
+fn last_linked<T: Real>(a: &Symmetric<T>, rows: &Range<usize>) -> usize {
+    rows.end - usize::from(a.links[rows.end - 1] == T::ZERO)
 }
 
 /// Gives `solve` a row's product with x, and takes the row times its result from t.

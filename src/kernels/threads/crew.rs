@@ -12,6 +12,7 @@ use std::sync::{Mutex, TryLockError};
 use std::thread::{self, Thread};
 
 use super::roster::Roster;
+use super::waiting::Patience;
 use crate::kernels::float_mode::DefaultFloatMode;
 
 type Job<'a> = &'a (dyn Fn(usize) + Sync);
@@ -27,6 +28,10 @@ const JOB_SHIFT: u32 = 32;
 pub(in crate::kernels) fn together(threads: usize, job: Job<'_>) {
     if threads <= 1 {
         return job(0);
+    }
+    #[cfg(feature = "projection")]
+    if super::projection::IS_ON.load(Relaxed) {
+        return super::projection::alone(threads, || job(0));
     }
     let crew = Crew::of_this_process();
     let mut roster = match crew.roster.try_lock() {
@@ -116,25 +121,5 @@ impl Crew {
                 patience = Patience::default();
             }
         }
-    }
-}
-
-/// Waiting for another thread: spin briefly, then offer the core to whoever else needs it.
-#[derive(Default)]
-pub(in crate::kernels) struct Patience {
-    waits: u32,
-}
-
-impl Patience {
-    const SPINS: u32 = 64;
-    const YIELDS: u32 = 1000;
-
-    pub fn wait(&mut self) {
-        self.waits = self.waits.saturating_add(1);
-        if self.waits <= Self::SPINS { std::hint::spin_loop() } else { thread::yield_now() }
-    }
-
-    fn is_spent(&self) -> bool {
-        self.waits > Self::SPINS + Self::YIELDS
     }
 }

@@ -3,16 +3,21 @@
 //! Work is always claimed, never assigned, so the calling thread finishes a job alone when no
 //! worker comes: after `fork`, with the crew busy for another host thread, or on a full machine.
 
+mod affinity;
 mod crew;
 mod parts;
+#[cfg(feature = "projection")]
+pub mod projection;
 mod roster;
+mod waiting;
 
 use std::cell::Cell;
 use std::sync::OnceLock;
 
-pub(super) use crew::{Patience, together};
+pub(super) use crew::together;
 pub(super) use parts::{Dealer, SharedSlice};
 pub(crate) use parts::{Divisible, Parts, try_for_each_task};
+pub(super) use waiting::{Alarm, Patience};
 
 /// More threads than this are never started.
 pub(crate) const MAX_THREADS: usize = 256;
@@ -34,7 +39,7 @@ fn default_count() -> usize {
     // OpenMP allows a list with one number for each level of nesting.
     let named = |name| std::env::var(name).ok()?.split(',').next()?.trim().parse().ok();
     let requested = ["HARROW_NUM_THREADS", "OMP_NUM_THREADS"].into_iter().filter_map(named);
-    let available = || std::thread::available_parallelism().map_or(1, usize::from);
+    let available = || affinity::unbound(std::thread::available_parallelism).map_or(1, usize::from);
     requested.into_iter().find(|&count| count > 0).unwrap_or_else(available)
 }
 

@@ -84,6 +84,21 @@ impl<A, B, DealsA: Dealer<A>, DealsB: Dealer<B>> Dealer<(A, B)> for (DealsA, Dea
     }
 }
 
+/// Vectors side by side. One that is empty stays so.
+impl<T: Send, const N: usize> Divisible for [&mut [T]; N] {
+    fn dealer(self) -> impl Dealer<Self> {
+        self.map(SharedSlice::new)
+    }
+}
+
+impl<'a, T: Send, const N: usize> Dealer<[&'a mut [T]; N]> for [SharedSlice<'a, T>; N] {
+    unsafe fn deal(&self, range: Range<usize>) -> [&'a mut [T]; N] {
+        // SAFETY: the caller deals each index once.
+        self.each_ref()
+            .map(|one| unsafe { one.part(if one.len == 0 { 0..0 } else { range.clone() }) })
+    }
+}
+
 /// A division of `0..len` that depends on the problem alone, never on the thread count.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Parts {

@@ -3,6 +3,8 @@
 use std::sync::mpsc;
 use std::thread::{self, Thread};
 
+use super::affinity::unbound;
+
 const STACK_BYTES: usize = 2 << 20;
 
 #[derive(Default)]
@@ -29,7 +31,8 @@ impl Roster {
             .stack_size(stack)
             .thread_name(move |_| format!("harrow-{index}"));
         // A new thread aborts the process if its stack fits and its first allocations do not.
-        let pool = has_room(stack + STACK_BYTES).then(|| with_signals_blocked(|| builder.build()));
+        let start = || unbound(|| with_signals_blocked(|| builder.build()));
+        let pool = has_room(stack + STACK_BYTES).then(start);
         let pool = pool?.ok()?;
         // While rayon waits, it runs jobs from a Rust host's own pool. A channel does not.
         let (sender, receiver) = mpsc::sync_channel(1);

@@ -36,7 +36,7 @@ pub(super) fn galerkin<T: Real, S: Real>(
     let r = truncated(r, columns.own_count());
     let p = Share { matrix: truncated(p, fine.columns.own_count()), columns };
     let (_, border) = p.split(comm, &coarse.partition)?;
-    let block = Transfer::new(r);
+    let block = Transfer::new(r)?;
     let restriction = border.transposed_around(block.restriction)?;
     let prolongation = border.around(block.prolongation, 1.0)?;
     Ok((Transfer { prolongation, restriction }, coarse))

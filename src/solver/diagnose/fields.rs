@@ -83,22 +83,25 @@ impl Fields {
     }
 
     /// Whether a node's first and last rows reach mostly the same nodes. Neighbouring rows of a
-    /// scalar grid, which a wrong guess would group, share at most two thirds.
+    /// scalar grid, which a wrong guess would group, share at most two thirds. Some of those nodes
+    /// must be reached in two fields, or the guess has grouped points that are far apart.
     fn has_alike_rows<T: Real>(&self, a: &Square<'_, T>) -> bool {
         const NODES: usize = 12;
         let n = a.rows();
-        let (mut shared, mut all) = (0, 0);
+        let (mut shared, mut twice, mut all) = (0, 0, 0);
         for node in sample(n / self.count).step_by(sample(n / self.count).count() / NODES + 1) {
             let [first, last] = [0, self.count - 1].map(|field| self.unknown(n, node, field));
             for (from, to) in [(first, last), (last, first)] {
                 for other in a.row(from).indices().take(100).map(|j| self.place(n, j).0) {
                     let columns = (0..self.count).map(|field| self.unknown(n, other, field));
-                    shared += usize::from(columns.into_iter().any(|j| a.entry(to, j) != T::ZERO));
+                    shared += usize::from(columns.clone().any(|j| a.entry(to, j) != T::ZERO));
+                    twice +=
+                        usize::from(columns.filter(|&j| a.entry(from, j) != T::ZERO).count() > 1);
                     all += 1;
                 }
             }
         }
-        4 * shared > 3 * all
+        4 * shared > 3 * all && 10 * twice > all
     }
 
     /// The guess, if the rows couple the fields and cancel over all of them, or over just one.

@@ -20,6 +20,27 @@ pub(super) fn sample(order: usize) -> impl Iterator<Item = usize> + Clone {
     })
 }
 
+/// A vector of this order stays in the second-level cache, in any numbering.
+const CACHED_ORDER: usize = 100_000;
+
+/// The share of row `i`'s entries whose part of a vector the last few rows have not fetched.
+fn scattered_share<T: Real>(a: &Square<'_, T>, i: usize) -> f64 {
+    const ROWS: usize = 16;
+    const NEAR: u32 = 64;
+    const MOST: usize = 32;
+    if a.rows() < CACHED_ORDER {
+        return 0.0;
+    }
+    let has_fetched = |k: usize, j: u32| {
+        let columns = a.row(k).columns;
+        let next = columns.partition_point(|&other| other + NEAR < j);
+        columns.get(next).is_some_and(|&other| other <= j + NEAR)
+    };
+    let columns = a.row(i).columns.iter().step_by(a.row(i).len().div_ceil(MOST));
+    let is_far = |&&j: &&u32| !(i.saturating_sub(ROWS)..i).rev().any(|k| has_fetched(k, j));
+    columns.clone().filter(is_far).count() as f64 / columns.count() as f64
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Rows {
     /// The lower and upper quartiles of a row's sum over its diagonal entry. They are zero for
@@ -34,6 +55,8 @@ pub(crate) struct Rows {
     pub skew: f64,
     /// The greatest weight of the other entries over the diagonal's.
     pub off_diagonal: f64,
+    /// The mean share of a row's entries that are far from those of the rows before it.
+    pub scattered: f64,
 }
 
 impl Rows {
@@ -59,6 +82,7 @@ impl Rows {
             found.positive += positive.min(2.0);
             found.skew += if both > 0.0 { skew / both } else { 0.0 };
             found.off_diagonal = found.off_diagonal.max(positive + negative);
+            found.scattered += scattered_share(a, i);
             shifts[count] = sum;
             count += 1;
         }
@@ -69,6 +93,7 @@ impl Rows {
             rough: mean(found.rough),
             positive: mean(found.positive),
             skew: mean(found.skew),
+            scattered: mean(found.scattered),
             ..found
         }
     }
@@ -76,6 +101,11 @@ impl Rows {
     /// A third leaves room for the rows beside a boundary, in all but the smallest meshes.
     pub fn is_rough(&self) -> bool {
         self.rough > 0.35
+    }
+
+    /// Sums of both signs are left by a scaling of the unknowns, as to a unit diagonal.
+    pub fn has_uneven_sums(&self) -> bool {
+        self.shift[0] < -1e-4 && self.shift[1] > 1e-4
     }
 
     /// Entries that were written with seven digits leave sums smaller than this.
@@ -87,6 +117,11 @@ impl Rows {
     /// tetrahedra and stretched elements have 0.45 or more.
     pub fn has_large_positive_entries(&self) -> bool {
         self.positive > 0.4
+    }
+
+    /// Grids have none, meshes in their generators' orders under 0.3, and a random order over 0.8.
+    pub fn is_scattered(&self) -> bool {
+        self.scattered > 0.5
     }
 
     /// No equation outweighs its diagonal so far unless its unknowns differ in their units.

@@ -76,6 +76,7 @@ impl Structure {
             (rows.is_rough() && !self.easy, "constants are not smooth"),
             (self.local_null_vectors, "small patches are nearly singular, as with edge elements"),
             (rows.has_large_positive_entries(), "large entries of the diagonal's sign"),
+            (rows.is_scattered(), "the unknowns are in no useful order"),
             (rows.is_advective(), "far from symmetric, as with strong advection"),
         ];
         let plain = plain.into_iter().filter(|finding| finding.0).map(|finding| finding.1.into());

@@ -1,9 +1,11 @@
 //! Iterates on one system, and asks the plan for another method whenever one fails.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
-use super::built::{Builder, Built, Failures};
-use super::krylov::{Preconditioned, settings};
+use super::built::{Built, Failures};
+use super::krylov::{Ending, Preconditioned, settings};
+use super::listener::Listener;
 use super::pace::Pace;
 use crate::kernels::pool::sized;
 use crate::kernels::{Real, memory, vector};
@@ -11,12 +13,17 @@ use crate::krylov::{self, Outcome, Stop};
 use crate::solver::diagnose::Facts;
 use crate::solver::input::{Family, Options};
 use crate::solver::plan::{self, Recipe, Trial};
+use crate::solver::precondition::Preconditioner;
 use crate::solver::prepare::System;
-use crate::solver::ranks::Ranks;
 use crate::solver::report::{Attempt, Error, Progress, Status};
 
 /// Under MPI it gives the same answer on every rank.
 pub(crate) type Watcher<'a> = dyn FnMut(Progress) -> ControlFlow<()> + 'a;
+
+type SharedBuilder<'a, T> = dyn Fn(&Recipe) -> Result<Arc<dyn Preconditioner<T>>, Error> + 'a;
+
+/// All that a Krylov method needs but b and x.
+type Run<'a, T> = (Preconditioned<'a, T>, krylov::Settings, &'a mut krylov::Workspace<T>);
 
 /// What a Krylov method is asked to solve: Ax = b, or with weights W, (WAW)x = b.
 pub(super) struct Task<'a, T> {
@@ -56,8 +63,8 @@ pub(super) struct Attempts<'a, T> {
     pub options: &'a Options,
     pub system: &'a System<T>,
     pub column: usize,
-    pub build: &'a mut Builder<'a, T>,
-    pub watcher: &'a mut Watcher<'a>,
+    pub build: &'a SharedBuilder<'a, T>,
+    pub watcher: &'a dyn Fn(Progress) -> ControlFlow<()>,
     pub vectors: &'a mut Vectors<T>,
     /// The method in hand.
     pub built: Built<T>,
@@ -74,12 +81,18 @@ impl<T: Real> Attempts<'_, T> {
         self.system.ranks.agree().map(|()| vector)
     }
 
-    /// Leaves the best x that any method has found, and returns how that method ended.
-    pub fn run(&mut self, task: &mut Task<'_, T>) -> Result<Outcome, Error> {
+    /// Leaves the best x that any method has found, and returns how that method ended. The `first`
+    /// run may have been made already.
+    pub fn run(
+        &mut self,
+        task: &mut Task<'_, T>,
+        mut first: Option<Ending>,
+    ) -> Result<Outcome, Error> {
         let mut best: Option<(Vec<T>, Outcome)> = None;
         let mut outcome = loop {
             let had_guess = task.guess;
-            let outcome = self.iterate(task)?;
+            let ending = first.take().map_or_else(|| self.iterate(task), Ok)?;
+            let outcome = self.close(ending, task.norm);
             // Rounding is relative to x, and a guess or a factorization can make x far too large.
             let epsilon = T::EPSILON.to_f64();
             let has_changed_pivots = || self.built.preconditioner.size().modified_pivots > 0;
@@ -172,41 +185,55 @@ impl<T: Real> Attempts<'_, T> {
         Ok(true)
     }
 
-    fn iterate(&mut self, task: &mut Task<'_, T>) -> Result<Outcome, Error> {
+    /// Makes ready for one run of the method in hand.
+    pub fn open<'s>(&'s mut self, task: &mut Task<'s, T>) -> Result<Run<'s, T>, Error> {
         let first_guess = self.start(task)?;
-        let Self { facts, options, system, column, iterations: done, .. } = *self;
+        let Self { facts, options, system, column, watcher, iterations: done, .. } = *self;
         let Built { plan, preconditioner, probation } = &self.built;
         let Task { norm, target, unit, weights, .. } = *task;
         let left = options.max_iterations - done;
         let reachable = target.max(T::EPSILON.to_f64() * norm);
-        let mut pace = probation.or(plan.budget).map(|budget| Pace::new(budget, reachable));
-        let mut stalled = false;
-        let listener = &mut |step: usize, residual: f64| {
-            let (iteration, relative_residual) = (done + step, residual / unit);
-            if iteration == self.history.len() {
-                record(&*system.ranks, &mut self.history, relative_residual)?;
-                if (self.watcher)(Progress { column, iteration, relative_residual }).is_break() {
-                    return Ok(ControlFlow::Break(()));
-                }
-            }
-            stalled |= pace.as_mut().is_some_and(|p| p.has_stalled(step, residual, left - step));
-            Ok(if stalled { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        let pace = probation.or(plan.budget).map(|budget| Pace::new(budget, reachable));
+        let (ranks, history) = (&*system.ranks, &mut self.history);
+        let listener = Listener {
+            ranks,
+            watcher,
+            column,
+            history,
+            unit,
+            done,
+            left,
+            pace,
+            has_stalled: false,
         };
-        let settings =
-            krylov::Settings { first_guess, ..settings(plan, (facts, options), target, left) };
+        let settings = settings(plan, (facts, options), target, left);
         let Vectors { krylov: workspace, spare } = self.vectors;
-        let mut operators =
+        let operators =
             Preconditioned::new(system, &**preconditioner, (weights, spare), (listener, target));
-        let mut outcome = krylov::solve(&mut operators, &settings, task.b, task.x, workspace)?;
-        self.evidence.correction = operators.gain.map(|gain| gain * outcome.residual);
+        Ok((operators, krylov::Settings { first_guess, ..settings }, workspace))
+    }
 
+    fn iterate(&mut self, task: &mut Task<'_, T>) -> Result<Ending, Error> {
+        let mut task = Task { x: task.x, ..*task };
+        let (mut operators, settings, workspace) = self.open(&mut task)?;
+        let outcome = krylov::solve(&mut operators, &settings, task.b, task.x, workspace)?;
+        Ok(operators.ending(outcome))
+    }
+
+    /// Judges and notes a run on a right-hand side of this `norm`.
+    fn close(
+        &mut self,
+        Ending { mut outcome, has_stalled: stalled, gain }: Ending,
+        norm: f64,
+    ) -> Outcome {
+        self.evidence.correction = gain.map(|gain| gain * outcome.residual);
         // An x so large that its rounding hides b is no solution, however small its backward error.
         let has_blown_up = outcome.stop == Stop::Rounding && outcome.residual > 0.5 * norm;
         if has_blown_up || (stalled && outcome.stop == Stop::Cancelled) {
             outcome.stop = Stop::Stagnated;
         }
         self.note(outcome, stalled);
-        Ok(outcome)
+        outcome
     }
 
     /// Adds a run to the record. One that carries on a method that has not failed joins its entry.
@@ -235,16 +262,4 @@ impl<T: Real> Attempts<'_, T> {
         let work = iterations as f64 * self.built.work(self.facts);
         trials.push(Trial { plan, outcome: plan::Outcome::Stopped(stop), iterations, work });
     }
-}
-
-/// Pushes on every rank or on none. They have to agree only when the history doubles.
-fn record(ranks: &dyn Ranks, history: &mut Vec<f64>, value: f64) -> Result<(), Error> {
-    const FIRST_ROOM: usize = 64;
-    let len = history.len();
-    if len == 0 || (len >= FIRST_ROOM && len.is_power_of_two()) {
-        memory::reserve_exact(history, len.max(FIRST_ROOM))?;
-        ranks.agree()?;
-    }
-    history.push(value);
-    Ok(())
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::kernels::Real;
 use crate::solver::diagnose::Facts;
-use crate::solver::input::Options;
+use crate::solver::input::{Krylov, Options};
 use crate::solver::plan::{self, Budget, Outcome, Plan, Recipe, Trial};
 use crate::solver::precondition::{Preconditioner, Size};
 use crate::solver::prepare::System;
@@ -60,6 +60,12 @@ impl<T: Real> Built<T> {
                 None => return Err(error),
             }
         }
+    }
+
+    /// Whether right-hand sides gain by going together. GMRES would need too much memory.
+    pub fn takes_several(&self) -> bool {
+        self.preconditioner.takes_several()
+            && !matches!(self.plan.krylov, Krylov::Gmres | Krylov::BiCg)
     }
 
     /// The preconditioner with its main settings.

@@ -3,6 +3,7 @@
 use super::accuracy::Iterate;
 use super::attempts::{Attempts, Task};
 use super::goal::{Goal, nonzero};
+use super::krylov::Ending;
 use super::refine::{self, Accuracy};
 use super::verdict::verdict;
 use crate::kernels::pool::sized;
@@ -25,29 +26,66 @@ pub(super) struct Vectors<T> {
     refining: refine::Vectors<T>,
 }
 
-impl<T: Real> Attempts<'_, T> {
-    /// Solves for one finite `b`, of which the norm is known.
-    pub fn solve(
+/// One finite b, of which the norm is known, and its x.
+pub(super) struct Column<'a, T> {
+    pub b: &'a [T],
+    pub norm: f64,
+    pub x: &'a mut [T],
+    pub vectors: &'a mut Vectors<T>,
+}
+
+/// What is left to iterate on, without the fixed rows and the part of b outside the range of A.
+#[derive(Clone, Copy)]
+pub(super) struct Reduced {
+    goal: Goal,
+    norm: f64,
+    target: f64,
+    /// Whether x holds a guess.
+    guess: bool,
+    /// The null space of Aᵀ was not known.
+    lacks_left: bool,
+}
+
+impl<T: Real> Column<'_, T> {
+    pub fn task(
         &mut self,
-        (b, norm): (&[T], f64),
-        x: &mut [T],
-        (vectors, search): (&mut Vectors<T>, &LeftSearch<'_>),
+        system: &System<T>,
+        Reduced { norm, target, guess, .. }: Reduced,
+    ) -> Task<'_, T> {
+        let b = if system.is_plain() { self.b } else { &self.vectors.refining[0] };
+        let unit = nonzero(norm);
+        Task { b, x: self.x, guess, weights: None, norm, target, unit, may_change: true }
+    }
+
+    /// b in the units of the system, x, and the vectors.
+    fn parts(&mut self, system: &System<T>) -> (&[T], &mut [T], &[T], &mut refine::Vectors<T>) {
+        let Vectors { scaled_b, guess, refining } = self.vectors;
+        (if system.scales.is_some() { scaled_b } else { self.b }, self.x, guess, refining)
+    }
+}
+
+impl<T: Real> Attempts<'_, T> {
+    /// Brings b and the guess to the system's units.
+    pub fn begin(&self, column: &mut Column<'_, T>) -> Result<Reduced, Error> {
+        let Self { options, system, .. } = *self;
+        let has_guess = options.initial_guess && column.norm > 0.0;
+        let guess = sized(&mut column.vectors.guess, if has_guess { column.x.len() } else { 0 })?;
+        system.scaled(column.b, &mut column.vectors.scaled_b)?;
+        system.ranks.agree()?;
+        vector::copy(guess, &column.x[..guess.len()]);
+        self.reduced(column, has_guess)
+    }
+
+    /// Goes on from the `first` run to the verdict.
+    pub fn finish(
+        &mut self,
+        column: &mut Column<'_, T>,
+        first: (Reduced, Ending),
+        search: &LeftSearch<'_>,
         setup_seconds: f64,
     ) -> Result<Report, Error> {
+        let ((goal, accuracy), norm) = (self.complete(column, first, search)?, column.norm);
         let Self { facts, options, system, column, .. } = *self;
-        let has_guess = options.initial_guess && norm > 0.0;
-        let Vectors { scaled_b, guess, refining } = vectors;
-        let guess = if has_guess { Some(sized(guess, b.len())?) } else { None };
-        let b = system.scaled(b, scaled_b)?;
-        system.ranks.agree()?;
-        let guess = guess.map(|guess| {
-            system.correct_sign(x);
-            vector::copy(guess, x);
-            &*guess
-        });
-        let solved = self.solve_scaled((b, norm), (x, guess), refining, search);
-        system.correct_sign(x);
-        let (goal, accuracy) = solved?;
 
         let declared = self.is_declared();
         let (status, cause) = verdict(goal, accuracy, declared);
@@ -80,25 +118,25 @@ impl<T: Real> Attempts<'_, T> {
         self.system.null_space.as_ref().is_some_and(|space| space.declared)
     }
 
-    /// `b` is in the units of the system, and `norm` in the caller's. x arrives as the `guess`.
-    fn solve_scaled(
+    fn complete(
         &mut self,
-        (b, norm): (&[T], f64),
-        (x, guess): (&mut [T], Option<&[T]>),
-        vectors: &mut refine::Vectors<T>,
+        column: &mut Column<'_, T>,
+        (mut reduced, first): (Reduced, Ending),
         search: &LeftSearch<'_>,
     ) -> Result<(Goal, Accuracy), Error> {
         // A failure may be b's fault, and it takes the null space of Aᵀ to tell.
-        let lacks_left = self.system.null_space.as_ref().is_some_and(|s| s.left().is_none());
-        let (mut goal, mut outcome) =
-            self.first_pass((b, norm), (x, guess.is_some()), vectors, !lacks_left)?;
-        if lacks_left
+        let mut outcome = self.pursue(column, reduced, Some(first), !reduced.lacks_left)?;
+        if reduced.lacks_left
             && !matches!(outcome.stop, Stop::Converged | Stop::Cancelled | Stop::IterationLimit)
         {
             let is_found = search()?;
             self.tried.trials.pop();
-            (goal, outcome) = self.first_pass((b, norm), (x, !is_found), vectors, true)?;
+            reduced = self.reduced(column, !is_found)?;
+            outcome = self.pursue(column, reduced, None, true)?;
         }
+        let (goal, has_guess) = (reduced.goal, self.options.initial_guess && column.norm > 0.0);
+        let (b, x, guess, vectors) = column.parts(self.system);
+        let guess = has_guess.then_some(guess);
         if self.system.is_plain() && outcome.stop == Stop::Converged {
             let at = Iterate { b, x, r: self.vectors.krylov.residual() };
             if let Some(accuracy) = self.accept(at, goal, [outcome.residual; 2]) {
@@ -121,34 +159,39 @@ impl<T: Real> Attempts<'_, T> {
         Ok((goal, Accuracy { stop, ..self.refine((b, goal), x, Stop::Stagnated, vectors)? }))
     }
 
-    /// Iterates on what is left of b without the fixed rows and the part outside the range of A.
-    fn first_pass(
-        &mut self,
-        (b, norm): (&[T], f64),
-        (x, guess): (&mut [T], bool),
-        [rhs, other, ..]: &mut refine::Vectors<T>,
-        may_change: bool,
-    ) -> Result<(Goal, Outcome), Error> {
-        let system = self.system;
-        let mut goal = Goal::new::<T>(norm, self.options);
-        let (rhs, norm, target) = if system.is_plain() {
-            (b, norm, goal.target)
+    /// Takes out of b and of a `guess` what is not iterated on.
+    fn reduced(&self, column: &mut Column<'_, T>, guess: bool) -> Result<Reduced, Error> {
+        let (system, mut goal) = (self.system, Goal::new::<T>(column.norm, self.options));
+        let (b, x, _, [rhs, other, ..]) = column.parts(system);
+        let (norm, target) = if system.is_plain() {
+            (goal.norm, goal.target)
         } else {
             let (rhs, other) = (sized(rhs, b.len())?, sized(other, b.len())?);
             system.ranks.agree()?;
-            let (norm, target) = self.reduce(b, [rhs, other], &mut goal);
-            (&*rhs, norm, target)
+            self.reduce(b, [rhs, other], &mut goal)
         };
         let guess = guess && norm > 0.0;
         if guess && let Some(space) = &system.null_space {
             space.right.remove_fully_from(&*system.ranks, x);
         }
-        let unit = nonzero(norm);
-        let mut task = Task { b: rhs, x, guess, weights: None, norm, target, unit, may_change };
-        let outcome = self.run(&mut task)?;
+        let lacks_left = system.null_space.as_ref().is_some_and(|space| space.left().is_none());
+        Ok(Reduced { goal, norm, target, guess, lacks_left })
+    }
+
+    /// Iterates on the `reduced` system, and puts back what was taken out.
+    fn pursue(
+        &mut self,
+        column: &mut Column<'_, T>,
+        reduced: Reduced,
+        first: Option<Ending>,
+        may_change: bool,
+    ) -> Result<Outcome, Error> {
+        let system = self.system;
+        let outcome = self.run(&mut Task { may_change, ..column.task(system, reduced) }, first)?;
+        let (b, x, ..) = column.parts(system);
         system.fixed.iter().for_each(|fixed| fixed.add_lifted(b, x));
         system.remove_null_space(x);
-        Ok((goal, outcome))
+        Ok(outcome)
     }
 
     /// Takes the fixed rows and the null space out of b, into `rhs`. Returns the norm of that, and

@@ -2,8 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use crate::kernels::{Operator, Real, vector};
-use crate::krylov::{self, Settings, Side};
+use super::listener::Listener;
+use crate::kernels::{Operator, Real, SEVERAL, Several, SeveralMut, vector};
+use crate::krylov::{self, Outcome, Settings, Side};
 use crate::solver::diagnose::Facts;
 use crate::solver::input::{Family, Krylov, Options};
 use crate::solver::plan::Plan;
@@ -11,8 +12,15 @@ use crate::solver::precondition::Preconditioner;
 use crate::solver::prepare::System;
 use crate::solver::report::Error;
 
-/// Hears the iteration and the estimated residual.
-pub(super) type Listener<'a> = dyn FnMut(usize, f64) -> Result<ControlFlow<()>, Error> + 'a;
+/// How a run ended.
+#[derive(Clone, Copy)]
+pub(super) struct Ending {
+    pub outcome: Outcome,
+    /// It was stopped for being too slow.
+    pub has_stalled: bool,
+    /// ‖M⁻¹z‖₂ / ‖z‖₂ for one of the last z, which is a residual or much like one.
+    pub gain: Option<f64>,
+}
 
 /// For a run from zero to a residual of `target`, in at most so many `iterations`.
 pub(super) fn settings(
@@ -69,9 +77,8 @@ pub(super) struct Preconditioned<'a, T> {
     weights: Option<&'a [T]>,
     /// A vector, if there are weights or a null space.
     spare: &'a mut [T],
-    listener: &'a mut Listener<'a>,
-    /// ‖M⁻¹z‖₂ / ‖z‖₂ for one of the last z, which is a residual or much like one.
-    pub gain: Option<f64>,
+    listener: Listener<'a>,
+    gain: Option<f64>,
     /// The residual from which the gain is next measured, and whether that has been reached.
     measure_from: f64,
     is_due: bool,
@@ -82,11 +89,22 @@ impl<'a, T: Real> Preconditioned<'a, T> {
         system: &'a System<T>,
         preconditioner: &'a dyn Preconditioner<T>,
         (weights, spare): (Option<&'a [T]>, &'a mut [T]),
-        (listener, target): (&'a mut Listener<'a>, f64),
+        (listener, target): (Listener<'a>, f64),
     ) -> Self {
         let measure_from = if weights.is_none() { 100.0 * target } else { -1.0 };
         let (gain, is_due) = (None, false);
         Self { system, preconditioner, weights, spare, listener, gain, measure_from, is_due }
+    }
+
+    pub fn ending(&self, outcome: Outcome) -> Ending {
+        Ending { outcome, has_stalled: self.listener.has_stalled, gain: self.gain }
+    }
+
+    fn measure_gain(&mut self, z: &[T], y: &[T]) {
+        if std::mem::take(&mut self.is_due) {
+            let gain = self.system.ranks.norm(y) / self.system.ranks.norm(z);
+            self.gain = gain.is_finite().then_some(gain);
+        }
     }
 
     fn product(&mut self, a: &dyn Operator<T>, z: &[T], y: &mut [T]) {
@@ -119,12 +137,7 @@ impl<T: Real> krylov::System<T> for Preconditioned<'_, T> {
     }
 
     fn precondition(&mut self, z: &[T], y: &mut [T]) -> Result<(), Error> {
-        self.solve(false, z, y)?;
-        if std::mem::take(&mut self.is_due) {
-            let gain = self.system.ranks.norm(y) / self.system.ranks.norm(z);
-            self.gain = gain.is_finite().then_some(gain);
-        }
-        Ok(())
+        self.solve(false, z, y).map(|()| self.measure_gain(z, y))
     }
 
     fn multiply_transposed(&mut self, z: &[T], y: &mut [T]) -> Result<(), Error> {
@@ -140,7 +153,7 @@ impl<T: Real> krylov::System<T> for Preconditioned<'_, T> {
         if residual <= self.measure_from {
             (self.is_due, self.measure_from) = (true, residual / 16.0);
         }
-        (self.listener)(iteration, residual)
+        self.listener.hear(iteration, residual)
     }
 
     fn sum(&self, values: &mut [f64]) {
@@ -149,5 +162,39 @@ impl<T: Real> krylov::System<T> for Preconditioned<'_, T> {
 
     fn max(&self, values: &mut [f64]) {
         self.system.ranks.max(values);
+    }
+}
+
+/// These have no weights.
+impl<T: Real> krylov::Joint<T> for Preconditioned<'_, T> {
+    fn apply_several(
+        mut all: [Option<&mut Self>; SEVERAL],
+        operator: krylov::Operator,
+        z: Several<'_, T>,
+        mut y: SeveralMut<'_, T>,
+    ) -> Result<(), Error> {
+        let Some(&&mut Self { system, preconditioner, .. }) = all.iter().flatten().next() else {
+            return Ok(());
+        };
+        if operator == krylov::Operator::Matrix {
+            system.operator.multiply_several(z, y);
+            return Ok(());
+        }
+        let sides =
+            system.null_space.as_ref().and_then(|space| Some((space.left()?, &space.right)));
+        let mut inputs = z;
+        for (input, own) in inputs.iter_mut().zip(&mut all) {
+            if let Some((own, (left, _))) = own.as_mut().zip(sides) {
+                vector::copy(own.spare, input);
+                left.remove_from(&*system.ranks, own.spare);
+                *input = own.spare;
+            }
+        }
+        preconditioner.apply_several(inputs, y.each_mut().map(|y| &mut **y))?;
+        for (k, own) in all.into_iter().enumerate().filter_map(|(k, own)| Some((k, own?))) {
+            sides.iter().for_each(|(_, right)| right.remove_from(&*system.ranks, y[k]));
+            own.measure_gain(z[k], y[k]);
+        }
+        Ok(())
     }
 }

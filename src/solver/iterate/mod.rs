@@ -2,10 +2,12 @@
 
 mod accuracy;
 mod attempts;
+mod batch;
 mod built;
 mod column;
 mod goal;
 mod krylov;
+mod listener;
 mod pace;
 mod refine;
 mod session;

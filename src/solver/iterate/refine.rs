@@ -206,6 +206,6 @@ impl<T: Real> Attempts<'_, T> {
         }
         let (weights, unit) = (Some(weights), norm / unit);
         let mut task = Task { b: r, x: y, guess: false, weights, norm, target, unit, may_change };
-        Ok(Some(self.run(&mut task)?.stop))
+        Ok(Some(self.run(&mut task, None)?.stop))
     }
 }

@@ -1,25 +1,29 @@
 //! A system with the method that its solves begin with: the part of a solver that is the same on
 //! one process and on many.
 
+use std::cell::{Cell, RefCell};
+use std::ops::ControlFlow;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
 use super::attempts::{self, Attempts, Evidence, Watcher};
+use super::batch;
 use super::built::{Builder, Built, Failures};
-use super::column::{self, LeftSearch};
+use super::column::{self, Column, LeftSearch};
 use crate::kernels::pool::Pool;
-use crate::kernels::{Real, memory};
+use crate::kernels::{Real, SEVERAL, memory};
 use crate::solver::diagnose::Facts;
 use crate::solver::input::{Options, check_vectors};
+use crate::solver::plan::Recipe;
 use crate::solver::precondition::Preconditioner;
 use crate::solver::prepare::System;
 use crate::solver::report::{Error, IncompleteFactors, Method, Report, Status};
 
 /// The vectors that solves keep for the next.
 #[derive(Default)]
-pub(crate) struct Scratch<T>(attempts::Vectors<T>, column::Vectors<T>);
+pub(crate) struct Scratch<T>([(attempts::Vectors<T>, column::Vectors<T>); SEVERAL]);
 
 pub(crate) struct Session<T> {
     pub options: Options,
@@ -89,47 +93,73 @@ impl<T: Real> Session<T> {
         (count, b): (usize, &[T]),
         x: &mut [T],
         scratch: &mut Scratch<T>,
-        (build, search, watcher): (&mut Builder<'_, T>, &LeftSearch<'_>, &mut Watcher<'_>),
+        (build, search, watcher): (&mut Builder<'_, T>, &LeftSearch<'_>, Option<&mut Watcher<'_>>),
     ) -> Result<Report, Error> {
         let (Self { facts, options, system, .. }, start) = (self, Instant::now());
-        let n = b.len() / count;
-        let norms = self.check_input(count, b, x)?;
-        let worst = Report::of_worst(count, |column| {
-            let (b, x) = (&b[column * n..][..n], &mut x[column * n..][..n]);
+        let (n, norms) = (b.len() / count, self.check_input(count, b, x)?);
+        // A watcher has been promised the columns in turn.
+        let most = options.batch.unwrap_or(if watcher.is_some() { 1 } else { SEVERAL });
+        let (watcher, is_cancelled) = (RefCell::new(watcher), Cell::new(false));
+        let watcher = &|progress| {
+            let is_break = |watcher: &mut &mut Watcher<'_>| watcher(progress).is_break();
+            is_cancelled
+                .set(is_cancelled.get() || watcher.borrow_mut().as_mut().is_some_and(is_break));
+            if is_cancelled.get() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        // A method that fails on one column of a batch will fail on the next.
+        let (build, latest) = (RefCell::new(build), RefCell::new(None::<(Recipe, _)>));
+        let build = &|recipe: &Recipe| {
+            match latest.take().filter(|latest| latest.0 == *recipe) {
+                Some((_, built)) => Ok(built),
+                None => build.borrow_mut()(recipe),
+            }
+            .inspect(|built| *latest.borrow_mut() = Some((recipe.clone(), Arc::clone(built))))
+        };
+
+        let (mut worst, mut next, mut x) = (None::<Report>, 0, x);
+        while next < count && !is_cancelled.get() {
             let first = self.built();
-            let mut attempts = Attempts {
-                facts,
-                options,
-                system,
-                column,
-                build: &mut |recipe| build(recipe),
-                watcher: &mut |progress| watcher(progress),
-                vectors: &mut scratch.0,
-                built: first.clone(),
-                evidence: Evidence::default(),
-                tried: self.not_built.clone(),
-                iterations: 0,
-                history: Vec::new(),
-            };
-            let report = attempts.solve(
-                (b, norms[column]),
-                x,
-                (&mut scratch.1, search),
-                self.setup_seconds,
-            )?;
-            let has_served = report.status.code() >= 0 || report.status == Status::Inconsistent;
-            let last = attempts.built;
-            if has_served && last.probation.is_none() {
-                self.note_iterations(report.attempts.last().map_or(0, |last| last.iterations));
-            }
-            let is_same =
-                last.plan.is_same_method(&first.plan) && last.probation == first.probation;
-            if has_served && !is_same {
-                *self.built.lock().unwrap_or_else(PoisonError::into_inner) = last;
-            }
-            Ok::<_, Error>(report)
-        })?;
+            let end = count.min(next + if first.takes_several() { most } else { 1 });
+            let mut columns = next..end;
+            let batch = scratch.0.each_mut().map(|(vectors, own)| {
+                let column = columns.next()?;
+                let (b, x) = (&b[column * n..][..n], x.split_off_mut(..n)?);
+                let attempts = Attempts {
+                    facts,
+                    options,
+                    system,
+                    column,
+                    build,
+                    watcher,
+                    vectors,
+                    built: first.clone(),
+                    evidence: Evidence::default(),
+                    tried: self.not_built.clone(),
+                    iterations: 0,
+                    history: Vec::new(),
+                };
+                Some((attempts, Column { b, norm: norms[column], x, vectors: own }))
+            });
+            batch::solve(batch, (search, self.setup_seconds), |attempts, report| {
+                self.remember(&first, &attempts.built, &report);
+                worst = Some(report.or_worse(worst.take()));
+            })?;
+            next = end;
+        }
+        let worst = worst.expect("there is a column");
         Ok(Report { seconds: system.ranks.greatest(start.elapsed().as_secs_f64()), ..worst })
+    }
+
+    /// Keeps the `last` method of a solve for the next, if it has served where the `first` did not.
+    fn remember(&self, first: &Built<T>, last: &Built<T>, report: &Report) {
+        let has_served = report.status.code() >= 0 || report.status == Status::Inconsistent;
+        if has_served && last.probation.is_none() {
+            self.note_iterations(report.attempts.last().map_or(0, |last| last.iterations));
+        }
+        let is_same = last.plan.is_same_method(&first.plan) && last.probation == first.probation;
+        if has_served && !is_same {
+            *self.built.lock().unwrap_or_else(PoisonError::into_inner) = last.clone();
+        }
     }
 
     /// Returns the norm of each right-hand side.
@@ -157,9 +187,17 @@ impl<T: Real> Session<T> {
         check_vectors("b", b, n)?;
         let system = &self.system;
         system.ranks.agree()?;
-        for k in 0..count {
-            let (b, x) = (&b[k * n..][..n], &mut x[k * n..][..n]);
-            if transposed {
+        let is_plain = !transposed && system.scales.is_none() && preconditioner.takes_several();
+        let most = if is_plain { self.options.batch.unwrap_or(SEVERAL) } else { 1 };
+        for first in (0..count).step_by(most) {
+            let span = first * n..count.min(first + most) * n;
+            let (b, x) = (&b[span.clone()], &mut x[span]);
+            if b.len() > n {
+                let (mut b, mut x) = (b.chunks(n), x.chunks_mut(n));
+                let b = std::array::from_fn(|_| b.next().unwrap_or_default());
+                preconditioner
+                    .apply_several(b, std::array::from_fn(|_| x.next().unwrap_or_default()))?;
+            } else if transposed {
                 preconditioner.solve(true, b, x)?;
                 system.scale(x);
             } else {

@@ -159,6 +159,8 @@ fn multigrids(facts: &Facts, is_free: bool) -> [Option<(Flavour, f64, &'static s
         (Smoothed, 150.0, "the waves are long")
     } else if rows.is_rough() {
         (Relaxed, 100.0, "constants are not smooth, so a smooth vector is sought")
+    } else if rows.has_uneven_sums() && facts.symmetric {
+        (Relaxed, 30.0, "the unknowns seem scaled, so a smooth vector is sought")
     } else if rows.has_large_positive_entries() {
         let flavour = if is_free { Stretched } else { Smoothed };
         (flavour, 60.0, "positive entries cancel some connections, as in stretched elements")

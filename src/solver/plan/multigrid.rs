@@ -2,7 +2,7 @@
 
 use super::recipe::{Multigrid, Recipe};
 use crate::amg::{self, CoarseSolver, Coarsening, Cycle, Setup, Shape, Smoother, Smoothing};
-use crate::solver::diagnose::Facts;
+use crate::solver::diagnose::{Facts, Structure};
 use crate::solver::input::{
     CoarseKind, Family, Krylov, Options, Precision, Preset, SmoothVector, SmootherKind,
 };
@@ -40,6 +40,7 @@ pub(super) fn nested(
     flavour: Flavour,
 ) -> Result<Box<Multigrid>, Error> {
     let mut method = method(facts, &Options { block_size: None, ..*options }, flavour)?;
+    method.renumbered = false;
     if method.cycle.shape == Shape::K && options.cycle.is_none() {
         method.cycle.shape = Shape::W;
     }
@@ -76,7 +77,12 @@ fn method(facts: &Facts, options: &Options, flavour: Flavour) -> Result<Box<Mult
     }
     let usual = options.preset == Preset::Auto && facts.entries >= WORTH_SINGLE_PRECISION;
     let single = options.precision.map_or(usual, |precision| precision == Precision::Single);
-    Ok(Box::new(Multigrid { setup, cycle, single }))
+    let Structure { rows, fields, expander, .. } = facts.structure;
+    let is_scalar = fields.is_none() && options.block_size.is_none() && !facts.has_near_null_space;
+    // Sweeps follow the caller's order, which may be that of the flow.
+    let is_movable = is_scalar && flavour != Flavour::Advective && !expander && !facts.distributed;
+    let renumbered = is_movable && rows.is_scattered() && !options.tunes_multigrid();
+    Ok(Box::new(Multigrid { setup, cycle, single, renumbered }))
 }
 
 fn aggregation(flavour: Flavour, block_size: usize) -> (Setup, Cycle) {

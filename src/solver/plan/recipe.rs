@@ -52,6 +52,8 @@ pub(crate) struct Multigrid {
     pub cycle: Cycle,
     /// It is stored in single precision, if the matrix's range allows.
     pub single: bool,
+    /// It is built with the unknowns in an order that suits the cache.
+    pub renumbered: bool,
 }
 
 macro_rules! multigrids_in {
@@ -124,8 +126,9 @@ impl Recipe {
         self.multigrids().all(|part| part.cycle.shape != Shape::K)
     }
 
-    /// The same, with a W-cycle for a K-cycle.
+    /// The same for MI20's callers: with a W-cycle for a K-cycle, and levels in their own order.
     pub fn linear(mut self) -> Self {
+        multigrids_in!(&mut self).for_each(|part| part.renumbered = false);
         let varying = multigrids_in!(&mut self).filter(|part| part.cycle.shape == Shape::K);
         varying.for_each(|part| part.cycle.shape = Shape::W);
         self

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::traits::{Preconditioner, Size};
 use crate::amg::Multigrid;
 use crate::kernels::pool::{Pool, sized};
-use crate::kernels::{OutOfMemory, Real, Square, memory, vector};
+use crate::kernels::{OutOfMemory, Real, SEVERAL, Several, SeveralMut, Square, memory, vector};
 use crate::solver::prepare::FixedRows;
 use crate::solver::report::Error;
 
@@ -16,7 +16,7 @@ pub(super) struct Extended<T> {
     /// The fixed rows' entries in free columns, and the free rows' entries in fixed columns.
     in_rows: Vec<Entry<T>>,
     in_columns: Vec<Entry<T>>,
-    scratch: Pool<Vec<T>>,
+    scratch: Pool<[Vec<T>; SEVERAL]>,
 }
 
 /// A row, a column and a value.
@@ -37,22 +37,46 @@ impl<T: Real> Extended<T> {
         }
         Ok(Self { free, fixed, in_rows, in_columns, scratch: Pool::default() })
     }
+
+    /// Leaves in `rest` the right-hand side of the free rows.
+    fn reduce(&self, transposed: bool, b: &[T], x: &mut [T], rest: &mut [T]) {
+        vector::copy(rest, b);
+        self.fixed.each().for_each(|(i, diagonal)| (x[i], rest[i]) = (b[i] / diagonal, T::ZERO));
+        subtract(if transposed { &self.in_rows } else { &self.in_columns }, transposed, x, rest);
+    }
+
+    /// Solves the fixed rows, given the free unknowns.
+    fn extend(&self, transposed: bool, b: &[T], x: &mut [T], rest: &mut [T]) {
+        self.fixed.each().for_each(|(i, _)| rest[i] = b[i]);
+        subtract(if transposed { &self.in_columns } else { &self.in_rows }, transposed, x, rest);
+        self.fixed.each().for_each(|(i, diagonal)| x[i] = rest[i] / diagonal);
+    }
 }
 
 impl<T: Real> Preconditioner<T> for Extended<T> {
     fn solve(&self, transposed: bool, b: &[T], x: &mut [T]) -> Result<(), Error> {
-        let Self { free, fixed, in_rows, in_columns, .. } = self;
-        let (to_free, to_fixed) =
-            if transposed { (in_rows, in_columns) } else { (in_columns, in_rows) };
         self.scratch.with(|scratch| {
-            let rest = sized(scratch, b.len())?;
-            vector::copy(rest, b);
-            fixed.each().for_each(|(i, diagonal)| (x[i], rest[i]) = (b[i] / diagonal, T::ZERO));
-            subtract(to_free, transposed, x, rest);
-            free.solve(transposed, rest, x)?;
-            fixed.each().for_each(|(i, _)| rest[i] = b[i]);
-            subtract(to_fixed, transposed, x, rest);
-            fixed.each().for_each(|(i, diagonal)| x[i] = rest[i] / diagonal);
+            let rest = sized(&mut scratch[0], b.len())?;
+            self.reduce(transposed, b, x, rest);
+            self.free.solve(transposed, rest, x)?;
+            self.extend(transposed, b, x, rest);
+            Ok(())
+        })
+    }
+
+    fn takes_several(&self) -> bool {
+        self.free.takes_several()
+    }
+
+    fn apply_several(&self, b: Several<'_, T>, mut x: SeveralMut<'_, T>) -> Result<(), Error> {
+        let given = || (0..SEVERAL).filter(|&k| !b[k].is_empty());
+        self.scratch.with(|rests| {
+            for k in given() {
+                self.reduce(false, b[k], x[k], sized(&mut rests[k], b[k].len())?);
+            }
+            let inputs = std::array::from_fn(|k| &rests[k][..b[k].len()]);
+            self.free.apply_several(inputs, x.each_mut().map(|x| &mut **x))?;
+            given().for_each(|k| self.extend(false, b[k], x[k], &mut rests[k]));
             Ok(())
         })
     }

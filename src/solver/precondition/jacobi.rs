@@ -28,6 +28,11 @@ impl<T: Real> Preconditioner<T> for Jacobi<T> {
         Ok(())
     }
 
+    /// The products with A gain.
+    fn takes_several(&self) -> bool {
+        true
+    }
+
     fn description(&self) -> String {
         "Jacobi".into()
     }

@@ -11,6 +11,7 @@ mod matched;
 pub(crate) mod multigrid;
 mod near_null_space;
 mod pressure_correction;
+mod renumbered;
 mod saddle_point;
 mod traits;
 
@@ -31,6 +32,9 @@ pub(crate) fn build<T: Real>(
         Recipe::Identity => Box::new(identity::Identity),
         Recipe::Jacobi { absolute } => Box::new(jacobi::Jacobi::new(source.a, *absolute)?),
         Recipe::GaussSeidel => Box::new(gauss_seidel::GaussSeidel::new(source)?),
+        Recipe::Multigrid(method) if method.renumbered => {
+            Box::new(renumbered::Renumbered::new(source, **method)?)
+        }
         Recipe::Multigrid(method) => Box::new(multigrid::Cycled::new(source, **method)?),
         Recipe::SaddlePoint { schur, primal, pressure } => {
             Box::new(saddle_point::SaddlePoint::new(source, *schur, [**primal, **pressure])?)

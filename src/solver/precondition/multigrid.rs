@@ -3,12 +3,15 @@
 use std::sync::Arc;
 
 use super::near_null_space;
-use super::traits::{Preconditioner, Size, Source};
+use super::traits::{Preconditioner, Size, Source, apply_in_turn};
 use crate::amg::{Coarsening, Cycle, Extras, Multigrid, Setup, SetupError, Shape, Smoother};
-use crate::kernels::{Operator, Real, Square};
+use crate::kernels::{Operator, Real, Several, SeveralMut, Square};
 use crate::solver::input::{KeptHints, Options};
 use crate::solver::plan;
 use crate::solver::report::{Error, Level, Status};
+
+/// An interleaved cycle costs as much as about three others, however few vectors it holds.
+const WORTH_INTERLEAVING: usize = 4;
 
 pub(crate) struct Cycled<T> {
     pub multigrid: Multigrid<T>,
@@ -21,7 +24,7 @@ pub(crate) struct Cycled<T> {
 impl<T: Real> Cycled<T> {
     /// The matrix's diagonal is positive.
     pub(super) fn new(source: &Source<'_, T>, method: plan::Multigrid) -> Result<Self, Error> {
-        let plan::Multigrid { setup, cycle, single: single_precision } = method;
+        let plan::Multigrid { setup, cycle, single: single_precision, .. } = method;
         let Source { a, symmetric, near_null_space: given, base, .. } = *source;
         let (nodes, found) = match &setup.coarsening {
             Coarsening::Aggregation(settings) => near_null_space::find(source, settings)?,
@@ -62,6 +65,18 @@ impl<T: Real> Preconditioner<T> for Cycled<T> {
             return Err(Status::Unsuitable.because(cause));
         }
         Ok(self.multigrid.apply(b, x)?)
+    }
+
+    fn takes_several(&self) -> bool {
+        self.multigrid.takes_several()
+    }
+
+    fn apply_several(&self, b: Several<'_, T>, x: SeveralMut<'_, T>) -> Result<(), Error> {
+        let count = b.iter().filter(|b| !b.is_empty()).count();
+        match count >= WORTH_INTERLEAVING && self.takes_several() {
+            true => Ok(self.multigrid.apply_several(b, x)?),
+            false => apply_in_turn(self, b, x),
+        }
     }
 
     fn description(&self) -> String {

@@ -7,7 +7,6 @@ use super::jacobi::Jacobi;
 use super::multigrid::Cycled;
 use super::traits::{Preconditioner, Size, Source};
 use crate::kernels::pool::{Pool, sized};
-use crate::kernels::threads::Parts;
 use crate::kernels::{Action, Csr, Operator, OutOfMemory, Real, Sliced, Square, memory, vector};
 use crate::solver::diagnose::Constraints;
 use crate::solver::plan::{Multigrid, Schur};
@@ -177,12 +176,6 @@ fn make_diagonal_positive<T: Real>(l: &mut Csr<T>) -> Result<Vec<T>, Error> {
     Ok(signs)
 }
 
-fn gather<T: Real>(to: &mut [T], from: &[T], indices: &[u32], factor: T) {
-    Parts::new(to.len(), to.len()).for_each(to, |range, to| {
-        to.iter_mut().zip(&indices[range]).for_each(|(to, &i)| *to = factor * from[i as usize]);
-    });
-}
-
 impl<T: Real> Preconditioner<T> for SaddlePoint<T> {
     /// It is block upper triangular. Where K is only a division, the lower factor is applied too.
     fn solve(&self, transposed: bool, b: &[T], x: &mut [T]) -> Result<(), Error> {
@@ -195,7 +188,7 @@ impl<T: Real> Preconditioner<T> for SaddlePoint<T> {
         self.scratch.with(|scratch| {
             let (right, solution) = sized(scratch, 2 * n + m)?.split_at_mut(n);
             let (solution, spare) = solution.split_at_mut(n);
-            gather(right, b, &self.unknowns, self.sign);
+            vector::gather(right, b, &self.unknowns, self.sign);
             // x is free until the end.
             let ((f, g), (u, p), (v, r)) =
                 (right.split_at_mut(m), solution.split_at_mut(m), x.split_at_mut(m));
@@ -210,7 +203,7 @@ impl<T: Real> Preconditioner<T> for SaddlePoint<T> {
                 self.g.apply(p, v, Action::Residual { b: f });
                 self.primal.apply(v, u)?;
             }
-            gather(x, solution, &self.places, T::ONE);
+            vector::gather(x, solution, &self.places, T::ONE);
             Ok(())
         })
     }

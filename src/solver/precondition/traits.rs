@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::amg::Multigrid;
 use crate::ilu::Factors;
-use crate::kernels::{Operator, Real, Square};
+use crate::kernels::{Operator, Real, Several, SeveralMut, Square};
 use crate::solver::input::{KeptHints, Options};
 use crate::solver::prepare::Prepared;
 use crate::solver::report::{Error, Level};
@@ -109,4 +109,23 @@ pub(crate) trait Preconditioner<T: Real>: Send + Sync {
     fn apply(&self, b: &[T], x: &mut [T]) -> Result<(), Error> {
         self.solve(false, b, x)
     }
+
+    /// Whether right-hand sides are quicker together than in turn.
+    fn takes_several(&self) -> bool {
+        false
+    }
+
+    /// `apply` for each pair of vectors, with the same results.
+    fn apply_several(&self, b: Several<'_, T>, x: SeveralMut<'_, T>) -> Result<(), Error> {
+        apply_in_turn(self, b, x)
+    }
+}
+
+pub(super) fn apply_in_turn<T: Real>(
+    preconditioner: &(impl Preconditioner<T> + ?Sized),
+    b: Several<'_, T>,
+    x: SeveralMut<'_, T>,
+) -> Result<(), Error> {
+    let mut pairs = b.into_iter().zip(x).filter(|(b, _)| !b.is_empty());
+    pairs.try_for_each(|(b, x)| preconditioner.apply(b, x))
 }

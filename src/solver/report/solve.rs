@@ -63,22 +63,14 @@ impl Report {
         matches!(self.status, Status::Success | Status::Projected)
     }
 
-    /// Solves each of at least one right-hand side, until one is cancelled.
-    pub(crate) fn of_worst<E>(
-        count: usize,
-        mut solve: impl FnMut(usize) -> Result<Self, E>,
-    ) -> Result<Self, E> {
-        let mut worst = solve(0)?;
-        for column in 1..count {
-            if worst.status == Status::Cancelled {
-                break;
-            }
-            let report = solve(column)?;
-            if report.status == Status::Cancelled || report.is_worse_than(&worst) {
-                worst = report;
-            }
-        }
-        Ok(worst)
+    /// The worse of this and the report of the `earlier` right-hand sides. None is worse than the
+    /// first that was cancelled.
+    pub(crate) fn or_worse(self, earlier: Option<Self>) -> Self {
+        let is_cancelled = |report: &Self| report.status == Status::Cancelled;
+        let stays = |earlier: &Self| {
+            is_cancelled(earlier) || !(is_cancelled(&self) || self.is_worse_than(earlier))
+        };
+        earlier.filter(stays).unwrap_or(self)
     }
 
     /// Errors are worse than warnings, and among equals more iterations are worse.

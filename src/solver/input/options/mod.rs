@@ -138,8 +138,10 @@ impl Options {
 
     /// Takes from `other` what can change without a new set-up.
     pub(crate) fn take_solve_settings(&mut self, other: &Self) {
-        let &Self { tol, abs_tol, max_iterations, restart, initial_guess, threads, .. } = other;
-        *self = Self { tol, abs_tol, max_iterations, restart, initial_guess, threads, ..*self };
+        let &Self { tol, abs_tol, max_iterations, restart, initial_guess, batch, threads, .. } =
+            other;
+        *self =
+            Self { tol, abs_tol, max_iterations, restart, initial_guess, batch, threads, ..*self };
     }
 }
 

@@ -4,6 +4,7 @@ use super::values::{Auto, BOOLEAN, Bytes, Domain, Number, Or, UNBOUNDED, Whole, 
 use crate::amg::Shape;
 use crate::direct::DEFAULT_LIMIT;
 use crate::ilu::Pivoting;
+use crate::kernels::SEVERAL;
 use crate::kernels::threads::MAX_THREADS;
 
 /// Declares an enum, and a constant that lists its values with their spellings.
@@ -108,6 +109,9 @@ options! {
         "The length of a GMRES cycle. `auto` is 30 with multigrid and 100 otherwise.";
     initial_guess: bool = false, BOOLEAN,
         "Starts from the x that is passed in, not from zero.";
+    batch: Option<usize> = None, Auto(Whole(1, SEVERAL)),
+        "The most right-hand sides that go through the matrix and the cycle together. `auto` is 8, \
+         or 1 under a progress callback.";
     threads: Option<usize> = None, Auto(Whole(1, MAX_THREADS)),
         "`auto` is `HARROW_NUM_THREADS`, else `OMP_NUM_THREADS`, else the available processors.";
     memory_limit: usize = DEFAULT_LIMIT, Bytes,
