@@ -218,7 +218,8 @@ int harrow_setup64_s(struct harrow_solver *solver,
 
 /**
  * Takes new values, in a matrix of the same order and normally the same pattern. Multigrid keeps
- * its coarsening. After an error the old matrix holds.
+ * its coarsening. After an error the old matrix holds. For a solver from `harrow_mpi_create`, the
+ * arrays hold this rank's rows, as in `harrow_mpi_setup_d`.
  */
 int harrow_update_d(struct harrow_solver *solver,
                     int format,

@@ -3,8 +3,8 @@
  *     harrow_mpi_create -> harrow_mpi_setup_d -> harrow_solve_d | harrow_apply_d -> harrow_free
  *
  * The solver is that of harrow.h, whose functions then take this rank's rows of each vector.
- * Creating, setting options, setting up, solving, applying and freeing are collective: every rank
- * makes the call, and all get the same status and message. Harrow never starts or ends MPI. */
+ * Creating, setting options, setting up, updating, solving, applying and freeing are collective: every
+ * rank makes the call, and all get the same status and message. Harrow never starts or ends MPI. */
 
 #ifndef HARROW_MPI_H
 #define HARROW_MPI_H

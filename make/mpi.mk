@@ -3,14 +3,23 @@
 MPI_PACKAGES = libopenmpi-dev openmpi-bin libclang-dev pkg-config
 
 ifneq ($(WITH_MPI),)
-# The pkg-config name of the MPI that `mpicc` stands for.
-MPI_PKG_CONFIG ?= $(firstword $(foreach name,mpi-c ompi-c mpich,$(shell pkg-config --exists $(name) && echo $(name))))
+# The pkg-config name of the MPI that $(MPICC) stands for. `mpi-c` may be another, where two are installed.
+MPI_NAME := $(shell $(MPICC) -E -dM -include mpi.h -x c /dev/null 2>/dev/null | \
+    sed -n 's/^.define OPEN_MPI .*/ompi-c/p; s/^.define MPICH_VERSION .*/mpich/p')
+MPI_PKG_CONFIG ?= $(shell pkg-config --exists $(MPI_NAME) 2>/dev/null && echo $(MPI_NAME))
 FEATURES += mpi
 INSTALL_HEADERS += include/harrow_mpi.h
 PKG_CONFIG_REQUIRES += $(MPI_PKG_CONFIG)
+
+# Cargo does not notice a change of MPI, and would keep its bindings to the old one.
+lib shared-library: mpi-bindings
+.PHONY: mpi-bindings
+mpi-bindings:
+	@stamp=$(CARGO_OUT)/mpi-name; if [ -f $$stamp ] && [ "$$(cat $$stamp)" != "$(MPI_NAME)" ]; then \
+	    $(CARGO) clean --locked --profile $(PROFILE) -p mpi-sys; fi; mkdir -p $(CARGO_OUT) && echo $(MPI_NAME) >$$stamp
 endif
 
-.PHONY: test-mpi mpi-packages bench-mpi bench-mpi-driver
+.PHONY: test-mpi test-matrices-mpi mpi-packages bench-mpi bench-mpi-driver
 
 mpi-packages:
 	@$(INSTALL_PACKAGES) $(MPI_PACKAGES) gcc g++ gfortran binutils
@@ -18,10 +27,13 @@ mpi-packages:
 test-mpi: mpi-packages ## install with MPI=1, and run C and Fortran clients on 1 to 4 ranks
 	$(CARGO) test --locked --profile $(PROFILE) --features mpi --test mpi
 
+test-matrices-mpi: mpi-packages ## solve each file in MATRICES=folder, and each field family, on 1 to 4 ranks
+	MATRICES="$(abspath $(MATRICES))" $(CARGO) test --locked --profile $(PROFILE) --features mpi --test mpi -- --ignored --nocapture
+
 bench-hypre: bench-mpi-driver
 
 bench-mpi: bench-packages $(DRIVERS)/product $(DRIVERS)/hypre bench-mpi-driver ## only the benchmarks of distributed solves
-	$(RUN_BENCH) --sections mpi,ranks $(BENCH)
+	$(RUN_BENCH) --sections mpi,mpi-field,ranks $(BENCH)
 
 # Cargo keeps one library, with or without MPI, so it is asked only when the source has changed.
 MPI_LIBRARY = $(DRIVERS)/mpi-$(PROFILE)

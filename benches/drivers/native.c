@@ -30,7 +30,8 @@ void solver_setup(const struct problem *a, double tolerance, const char *options
     snprintf(words, sizeof words, "tol=%g max_iterations=%d%s", tolerance, MAX_ITERATIONS, options);
 #ifdef WITH_MPI
     check(harrow_mpi_create(&solver, MPI_COMM_WORLD, words));
-    solver_update(a);
+    check(TYPED(harrow_mpi_setup)(solver, HARROW_CSR, a->order, 0, a->rows, a->offsets[a->rows],
+                                  a->offsets, a->columns, a->values));
 #else
     check(harrow_create(&solver, words));
     check(TYPED(harrow_setup)(solver, CSR(a)));
@@ -39,8 +40,8 @@ void solver_setup(const struct problem *a, double tolerance, const char *options
 
 void solver_update(const struct problem *a) {
 #ifdef WITH_MPI
-    check(TYPED(harrow_mpi_setup)(solver, HARROW_CSR, a->order, 0, a->rows, a->offsets[a->rows],
-                                  a->offsets, a->columns, a->values));
+    check(TYPED(harrow_update64)(solver, HARROW_CSR, a->order, a->offsets[a->rows], a->offsets,
+                                 a->columns, a->values));
 #else
     check(TYPED(harrow_update)(solver, CSR(a)));
 #endif

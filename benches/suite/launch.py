@@ -76,7 +76,7 @@ class Launcher:
     def _facts(self, problem: Problem, solver: Solver) -> list[str]:
         """What a driver is told of an assembled system. Harrow gets its default limit, and no hint."""
         entry = CATALOGUE[problem.family]
-        if solver.driver == "native":
+        if solver.driver in ("native", "native-mpi"):
             return ["max_iterations=1000"]
         words = [f"symmetric={entry.is_symmetric:d}"]
         if solver.driver == "hypre":

@@ -69,12 +69,29 @@ static void hints(struct part p) {
     FAILS(harrow_mpi_setup_d(solver, ROWS_OF(p)), HARROW_BAD_ARGUMENT, "near-null");
     if (is_guilty) SUCCEEDS(harrow_set_near_null_space_d(solver, p.rows, 1, p.b));
     if (ranks > 1) FAILS(harrow_mpi_setup_d(solver, ROWS_OF(p)), HARROW_BAD_ARGUMENT, "fewer");
+    SUCCEEDS(harrow_set_near_null_space_d(solver, p.rows, 0, NULL));
     int32_t *zeros = calloc(p.rows, 4);
     if (is_guilty) SUCCEEDS(harrow_set_pivots(solver, p.rows, zeros, zeros));
     FAILS(harrow_mpi_setup_d(solver, ROWS_OF(p)), HARROW_BAD_ARGUMENT, "pivot");
     if (is_guilty) SUCCEEDS(harrow_set_null_space_d(solver, p.rows, 1, p.b));
-    FAILS(harrow_mpi_setup_d(solver, ROWS_OF(p)), HARROW_UNSUITABLE, "null space");
+    FAILS(harrow_mpi_setup_d(solver, ROWS_OF(p)), HARROW_BAD_ARGUMENT, "null vector");
     harrow_free(solver), free(zeros);
+}
+
+/* Two unknowns at each point of a cube: a pressure, and a field that is only carried along. */
+static struct grid new_pairs(int side) {
+    struct grid a = new_cube(side, 0);
+    struct grid g = {2 * a.n, 0, calloc(2 * a.n + 1, 4), calloc(4 * a.entries, 4), calloc(4 * a.entries, 8), calloc(2 * a.n, 8)};
+    for (int i = 0; i < g.n; i++) {
+        for (int k = a.offsets[i / 2]; k < a.offsets[i / 2 + 1]; k++) {
+            int is_own = a.columns[k] == i / 2, neighbours = a.offsets[i / 2 + 1] - a.offsets[i / 2] - 1;
+            g.columns[g.entries] = 2 * a.columns[k], g.values[g.entries++] = is_own ? neighbours + 0.01 : -1;
+            g.columns[g.entries] = 2 * a.columns[k] + 1, g.values[g.entries++] = is_own ? (i % 2 ? 9 : -3) : -0.1;
+        }
+        g.offsets[i + 1] = g.entries, g.b[i] = sin(i);
+    }
+    free_grid(a);
+    return g;
 }
 
 static void unsuitable(struct part p, const char *options, int status, const char *words) {
@@ -109,9 +126,9 @@ int main(void) {
     struct grid g = new_cube(6, 0);
     struct part p = new_part(g, UNEVEN);
     hints(p);
-    unsuitable(p, "preconditioner=direct", HARROW_UNSUITABLE, "sparse LU");
+    unsuitable(p, "preconditioner=direct memory_limit=20K", HARROW_MEMORY_LIMIT, "one rank");
     unsuitable(p, "preset=hsl", HARROW_UNSUITABLE, "classical");
-    unsuitable(p, "null_space=constant", HARROW_UNSUITABLE, "sum to zero");
+    unsuitable(p, "null_space=constant", HARROW_BAD_ARGUMENT, "not in the null space");
     unsuitable(p, "block_size=5", HARROW_BAD_OPTION, "block_size=5");
     unsuitable(p, "fill=complete memory_limit=20K", HARROW_MEMORY_LIMIT, "limit");
 
@@ -119,11 +136,22 @@ int main(void) {
     setting_up(solver, p);
     FAILS(harrow_setup_d(solver, ARRAYS_OF(g)), HARROW_BAD_ARGUMENT, "harrow_mpi_setup");
     SUCCEEDS(harrow_mpi_setup_d(solver, ROWS_OF(p)));
-    FAILS(harrow_update_d(solver, ARRAYS_OF(g)), HARROW_BAD_ARGUMENT, "harrow_mpi_setup");
+    FAILS(harrow_update64_d(solver, HARROW_CSR, p.n + is_guilty, p.entries, p.offsets, p.columns, p.values),
+          HARROW_BAD_MATRIX, "order 216");
+    FAILS(harrow_update64_d(solver, HARROW_CSR, p.n, p.entries, is_guilty ? NULL : p.offsets, p.columns, p.values),
+          HARROW_BAD_ARGUMENT, "outer");
     solving(solver, p);
     SUCCEEDS(shared(harrow_solve_d(solver, 1, p.b, p.x)));
     CHECK(true_residual(g, p) <= 1e-8);
     harrow_free(solver);
+
+    /* Only the rank that has gathered it finds that there is no transpose, within the application. */
+    struct grid pairs = new_pairs(6);
+    struct part q = new_part(pairs, UNEVEN);
+    solver = set_up(q, "preconditioner=cpr");
+    FAILS(harrow_apply_transposed_d(solver, 1, q.b, q.x), HARROW_UNSUITABLE, "no transpose");
+    SUCCEEDS(shared(harrow_solve_d(solver, 1, q.b, q.x)));
+    harrow_free(solver), free_part(q), free_grid(pairs);
 
     solver = set_up_serial(g, "");
     FAILS(harrow_mpi_setup_d(solver, ROWS_OF(p)), HARROW_BAD_ARGUMENT, "harrow_mpi_create");

@@ -75,6 +75,10 @@ int main(void) {
     g = new_cube(11, 20);
     starve(g, EVEN, "tol=1e-3 fill=1 krylov=gmres", ranks / 2);
     free_grid(g);
+    /* The factors allocate their scratch in the first iteration, on the last rank alone. */
+    g = new_cube(7, 0);
+    starve(g, UNEVEN, "preconditioner=direct krylov=bicgstab", ranks - 1);
+    free_grid(g);
     if (ranks > 1) stays_local();
     return MPI_Finalize();
 }

@@ -16,7 +16,8 @@ static inline void use(MPI_Comm chosen) {
 }
 
 static inline void start(void) {
-    MPI_Init(NULL, NULL);
+    int provided;
+    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
     use(MPI_COMM_WORLD);
 }
 

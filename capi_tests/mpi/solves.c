@@ -75,10 +75,13 @@ static void hard_matrices(void) {
     /* No rows are worth aggregating, and there are too many to gather. */
     struct grid g = new_cube(12, 0);
     for (int i = 0; i < g.n; i++) *diagonal(g, i) = 100;
-    chooses(g, EVEN, "", 4, ranks > 1 ? "too large to gather" : "aggregation");
+    chooses(g, EVEN, "preconditioner=aggregation", 4, ranks > 1 ? "too large to gather" : "aggregation");
+    chooses(g, UNEVEN, "", 1, "Jacobi");
 
     for (int i = 0; i < g.n; i++) *diagonal(g, i) = i % 3 ? 7 : -7;
-    chooses(g, ODD_EMPTY, "", 5, "matched and scaled ILU");
+    chooses(g, ODD_EMPTY, "", 1, "gathered on rank");
+    if (ranks > 2) chooses(g, EVEN, "memory_limit=400K", 5, "Schwarz [sparse");
+    chooses(g, FIRST_EMPTY, "memory_limit=400K krylov=bicg", 5, "Schwarz");
 
     /* Neumann boundaries. b is inconsistent at first. */
     for (int i = 0; i < g.n; i++) *diagonal(g, i) = g.offsets[i + 1] - g.offsets[i] - 1;
@@ -95,7 +98,22 @@ static void hard_matrices(void) {
         for (int k = g.offsets[i]; k < g.offsets[i + 1]; k++) g.values[k] = g.columns[k] == i;
         g.b[i] = sin(i);
     }
-    compare(g, EVEN, "", 1.5), compare(g, 9, "krylov=cg", 1.5);
+    chooses(g, EVEN, "", 1.5, "krylov          cg"), compare(g, 9, "krylov=cg", 1.5);
+    compare(g, UNEVEN, "krylov=bicg", 1.5);
+    free_grid(g);
+
+    /* Three bodies that do not touch and reach across all ranks. Two of them float. */
+    g = new_cube(12, 0);
+    for (int i = 0; i < g.n; i++) {
+        double sum = i % 12 < 4;
+        for (int k = g.offsets[i]; k < g.offsets[i + 1]; k++) {
+            if (g.columns[k] % 12 / 4 != i % 12 / 4) g.values[k] = 0;
+            if (g.columns[k] != i) sum -= g.values[k];
+        }
+        *diagonal(g, i) = sum;
+    }
+    chooses(g, UNEVEN, "", 1.5, "null vectors: 2");
+    chooses(g, 5, "null_space=constant", 1.5, "was left out");
     free_grid(g);
 
     /* Chains along z alone. Once each rank has one plane of them, only gathering helps. */
@@ -110,13 +128,37 @@ static void hard_matrices(void) {
     /* Indefinite with a positive diagonal: CG breaks down, and other methods take over. */
     g = new_cube(6, 0);
     for (int i = 0; i < g.n; i++) *diagonal(g, i) = 4.5;
-    chooses(g, FIRST_EMPTY, "", 10, "tried");
+    chooses(g, FIRST_EMPTY, "sweeps=2", 10, "tried");
     free_grid(g);
+}
+
+/* SAS has the null vector 1 / S, which only the caller can know. */
+static void given_null_space(int layout) {
+    struct grid g = new_cube(10, 0);
+    double *null = calloc(g.n, 8), *own = calloc(g.n, 8), *x = calloc(g.n, 8);
+    for (int i = 0; i < g.n; i++) *diagonal(g, i) = g.offsets[i + 1] - g.offsets[i] - 1;
+    for (int i = 0; i < g.n; i++) null[i] = 2 + sin(i);
+    for (int i = 0; i < g.n; i++)
+        for (int k = g.offsets[i]; k < g.offsets[i + 1]; k++) g.values[k] /= null[i] * null[g.columns[k]];
+    struct part p = new_part(g, layout);
+    for (int i = 0; i < p.rows; i++) own[i] = null[p.global[i]];
+    harrow_solver *solver, *serial;
+    SUCCEEDS(harrow_mpi_create(&solver, comm, "tol=1e-10"));
+    SUCCEEDS(harrow_create(&serial, "tol=1e-10"));
+    SUCCEEDS(harrow_set_null_space_d(solver, p.rows, 1, own));
+    SUCCEEDS(harrow_set_null_space_d(serial, g.n, 1, null));
+    SUCCEEDS(shared(harrow_mpi_setup_d(solver, ROWS_OF(p))));
+    SUCCEEDS(harrow_setup_d(serial, ARRAYS_OF(g)));
+    EXPECT(shared(harrow_solve_d(solver, 1, p.b, p.x)), HARROW_PROJECTED, "left out");
+    EXPECT(harrow_solve_d(serial, 1, g.b, x), HARROW_PROJECTED, "left out");
+    CHECK(difference(p, x) < 1e-7 && number(solver, "iterations") <= 1.5 * number(serial, "iterations"));
+    harrow_free(solver), harrow_free(serial), free_part(p), free_grid(g), free(null), free(own), free(x);
 }
 
 int main(void) {
     start();
     layouts(), methods(), hard_matrices();
+    given_null_space(FIRST_EMPTY), given_null_space(7);
 
     /* Two solvers at once, on communicators that number the ranks backwards. */
     MPI_Comm half;

@@ -55,7 +55,7 @@ impl<T: Real> Hierarchy<T> {
         let sweeps = cycle.smooths_with(|s| matches!(s, Smoother::GaussSeidel | Smoother::Ilu));
         let is_factored =
             matches!(cycle.coarse_solver, CoarseSolver::SparseLu | CoarseSolver::DenseLu);
-        self.team.is_none() && cycle.shape != Shape::K && is_factored && !sweeps
+        cycle.shape != Shape::K && is_factored && !sweeps
     }
 
     /// `walk`, where each vector holds `SEVERAL`.
@@ -118,7 +118,7 @@ impl<T: Real> Walk<'_, T> {
                 }
                 None => {
                     let (one_b, rest) = scratch.split_at_mut(here.a.rows());
-                    for k in 0..self.width {
+                    for k in 0..self.width.min(b.len()) {
                         let one_x = &mut rest[..one_b.len()];
                         one_b
                             .iter_mut()
@@ -211,13 +211,14 @@ impl<T: Real> Walk<'_, T> {
         self.cycle(level, visits, r, x, stack.lend());
         a.multiply(x, v);
         let test: &[T] = if symmetric { x } else { v };
-        let [rho, squares_before, along] = self.hierarchy.dots([(test, v), (r, r), (test, r)]);
+        let [rho, squares_before, along] =
+            self.hierarchy.dots(level, [(test, v), (r, r), (test, r)]);
         let alpha = along / rho;
         if !(rho > 0.0 && alpha.is_finite()) {
             return;
         }
         vector::add_scaled(r, T::from_f64(-alpha), v);
-        let [squares] = self.hierarchy.dots([(r, r)]);
+        let [squares] = self.hierarchy.dots(level, [(r, r)]);
         if squares <= ENOUGH_REDUCTION * ENOUGH_REDUCTION * squares_before {
             return vector::scale(x, T::from_f64(alpha));
         }
@@ -225,7 +226,7 @@ impl<T: Real> Walk<'_, T> {
         self.cycle(level, visits, r, d, stack);
         a.multiply(d, w);
         let test: &[T] = if symmetric { d } else { w };
-        let [gamma, beta, along] = self.hierarchy.dots([(test, v), (test, w), (test, r)]);
+        let [gamma, beta, along] = self.hierarchy.dots(level, [(test, v), (test, w), (test, r)]);
         let second_rho = beta - gamma * (gamma / rho);
         let is_new_direction = second_rho > 8.0 * T::EPSILON.to_f64() * beta.abs();
         let second = if is_new_direction { along / second_rho } else { 0.0 };

@@ -133,9 +133,9 @@ impl<T: Real> Hierarchy<T> {
     }
 
     /// Inner products, in one reduction.
-    pub(super) fn dots<const N: usize>(&self, pairs: [(&[T], &[T]); N]) -> [f64; N] {
+    pub(super) fn dots<const N: usize>(&self, level: usize, pairs: [(&[T], &[T]); N]) -> [f64; N] {
         let mut sums = pairs.map(|(x, y)| vector::dot(x, y));
-        self.team.iter().for_each(|team| team.sum(&mut sums));
+        self.team.iter().for_each(|team| team.sum(level, &mut sums));
         sums
     }
 

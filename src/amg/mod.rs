@@ -37,10 +37,12 @@ pub(crate) use to_rounding::ToRounding;
 #[cfg(feature = "mpi")]
 pub(crate) mod parts {
     pub(crate) use super::aggregation::{Modes, Tentative};
+    pub(crate) use super::classical::prolongation as classical_prolongation;
     pub(crate) use super::formed::{Formed, Interpolation};
     pub(crate) use super::hierarchy::Transfer;
     pub(crate) use super::level::Level;
     pub(crate) use super::multigrid::{Stored, diagonal_range, scale_for_range};
+    pub(crate) use super::outcome::Halt;
     pub(crate) use super::storage::Storage;
     pub(crate) use super::team::Team;
 }

@@ -143,12 +143,28 @@ impl<T: Real> Multigrid<T> {
 
     /// `apply` for each pair of vectors, with the same results, in one cycle.
     pub fn apply_several(&self, b: Several<'_, T>, x: SeveralMut<'_, T>) -> Result<(), CycleError> {
+        self.apply_several_within(|k| vector::max_abs(b[k]), b, x)
+    }
+
+    /// Allocates what `apply_several` needs.
+    #[cfg(feature = "mpi")]
+    pub fn reserve_several(&self) -> Result<(), CycleError> {
+        with_hierarchy!(self, |own| own.walk_interleaved(&self.cycle, CONVERTED_VECTORS, |_, _| ()))
+    }
+
+    /// `apply_several`, given the `largest` magnitude in each vector, on any process.
+    pub fn apply_several_within(
+        &self,
+        largest: impl Fn(usize) -> f64,
+        b: Several<'_, T>,
+        x: SeveralMut<'_, T>,
+    ) -> Result<(), CycleError> {
         match &self.stored {
             Stored::Full(hierarchy) => {
                 self.apply_interleaved(hierarchy, (1.0, [1.0; SEVERAL]), b, x)
             }
             Stored::Single(hierarchy, scale) => {
-                let sizes = b.map(|b| power_of_two_below(vector::max_abs(b)));
+                let sizes = std::array::from_fn(|k| power_of_two_below(largest(k)));
                 self.apply_interleaved(hierarchy, (*scale, sizes), b, x)
             }
         }

@@ -4,7 +4,7 @@ use crate::kernels::OutOfMemory;
 use crate::{direct, ilu};
 
 /// Why a level was not coarsened.
-pub(super) enum Halt {
+pub(crate) enum Halt {
     Done,
     TooDense,
     OutOfMemory(OutOfMemory),

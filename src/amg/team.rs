@@ -6,8 +6,8 @@ use crate::kernels::{Action, Direction, Real, Sweeps, vector};
 
 /// The processes that share a hierarchy. All of them make each call.
 pub(crate) trait Team: Send + Sync {
-    /// Replaces each value by its sum over the team.
-    fn sum(&self, values: &mut [f64]);
+    /// Replaces each value by its sum over those that have rows of a level.
+    fn sum(&self, level: usize, values: &mut [f64]);
 
     fn max(&self, value: f64) -> f64;
 

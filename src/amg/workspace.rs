@@ -30,17 +30,23 @@ impl<T: Real> Pool<T> {
         work: impl FnOnce(Stack<'_, T>),
     ) -> Result<(), OutOfMemory> {
         let mut workspace = self.idle().pop().unwrap_or_default();
-        if workspace.vectors.len() < len + LINE {
-            workspace.vectors = memory::zeroed(len + LINE)?;
-        }
-        if workspace.wide.len() < wide_len {
-            workspace.wide = memory::zeroed(wide_len)?;
-        }
-        let misalignment = workspace.vectors.as_ptr().align_offset(64).min(LINE);
-        work(Stack { free: &mut workspace.vectors[misalignment..], wide: &mut workspace.wide });
+        let mut grow = || {
+            if workspace.vectors.len() < len + LINE {
+                workspace.vectors = memory::zeroed(len + LINE)?;
+            }
+            if workspace.wide.len() < wide_len {
+                workspace.wide = memory::zeroed(wide_len)?;
+            }
+            Ok(())
+        };
+        // One that cannot grow is still kept, since MPI ranks rely on having it.
+        let outcome = grow().map(|()| {
+            let misalignment = workspace.vectors.as_ptr().align_offset(64).min(LINE);
+            work(Stack { free: &mut workspace.vectors[misalignment..], wide: &mut workspace.wide });
+        });
         // Failing to keep it costs only the next application's time.
         let _ = memory::push(&mut self.idle(), workspace);
-        Ok(())
+        outcome
     }
 
     /// Moves the idle workspaces to a new pool.

@@ -53,11 +53,11 @@ impl DenseLu {
         let subtract = |y: &mut [f64], column: &[f64], solved: f64| {
             y.iter_mut().zip(column).for_each(|(y, entry)| *y -= entry * solved);
         };
-        for (k, column) in self.factors.chunks_exact(n).enumerate() {
+        for (k, column) in self.factors.chunks_exact(n.max(1)).enumerate() {
             let solved = y[k];
             subtract(&mut y[k + 1..], &column[k + 1..], solved);
         }
-        for (k, column) in self.factors.chunks_exact(n).enumerate().rev() {
+        for (k, column) in self.factors.chunks_exact(n.max(1)).enumerate().rev() {
             let solved = y[k] / column[k];
             x[k] = T::from_f64(solved);
             subtract(&mut y[..k], column, solved);

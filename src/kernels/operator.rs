@@ -54,7 +54,7 @@ pub(crate) trait Operator<T>: Send + Sync {
         x.into_iter().zip(y).filter(|(x, _)| !x.is_empty()).for_each(|(x, y)| self.multiply(x, y));
     }
 
-    /// `apply` for interleaved vectors. Only the formats of a polynomial cycle on one process can.
+    /// `apply` for interleaved vectors. Only the formats of a polynomial cycle can.
     fn apply_interleaved(&self, _x: &[T], _y: &mut [T], _action: Action<'_, T>) {
         unreachable!("the hierarchy was asked whether it takes interleaved vectors");
     }

@@ -10,6 +10,10 @@ use super::memory::{self, Zeroable};
 pub(crate) struct Pool<S>(Mutex<Vec<S>>);
 
 impl<S: Default> Pool<S> {
+    pub fn holding(item: S) -> Result<Self, OutOfMemory> {
+        Ok(Self(Mutex::new(memory::collect([item])?)))
+    }
+
     pub fn with<R>(&self, work: impl FnOnce(&mut S) -> R) -> R {
         let idle = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let mut item = idle().pop().unwrap_or_default();

@@ -3,7 +3,7 @@
 use super::collective::Outcome;
 use super::comm::Comm;
 use super::partition::{Columns, Partition};
-use super::share::Matrix;
+use super::share::{Matrix, sort_row};
 use crate::Status;
 use crate::kernels::{Csr, MAX_DIMENSION, Real, Square, memory};
 use crate::sparse::{self, Arrays, AssemblyError, Indices};
@@ -43,7 +43,7 @@ impl Layout {
         let &Rows { order, block, count, .. } = given;
         let precision = 8 * size_of::<T>();
         let text = format!("n={order} block={block} with reals of {precision} bits");
-        comm.require_same(Status::BadArgument, &text)?;
+        comm.require_same(Status::BadArgument, &text, 0.0)?;
         if count > MAX_DIMENSION {
             return Err(AssemblyError::TooLarge { order: count }.into());
         }
@@ -52,7 +52,7 @@ impl Layout {
             let total = partition.total();
             let cause =
                 format!("the ranks have {total} rows; n is {order}, and must be at least 1");
-            return Err(Status::BadMatrix.because(cause).into());
+            return Err(Status::BadMatrix.because(cause));
         }
         if let Some(whole_blocks) = order.checked_div(block) {
             let (rounds, last) = (whole_blocks / comm.size, whole_blocks % comm.size);
@@ -60,7 +60,7 @@ impl Layout {
             let dealt = (rounds + usize::from(comm.rank < last)) * block + rest;
             if count != dealt {
                 let cause = format!("blocks of {block} give this rank {dealt} rows, not {count}");
-                return Err(Status::BadMatrix.because(cause).into());
+                return Err(Status::BadMatrix.because(cause));
             }
         }
         // The other ranks' counts have to be right too before any id is.
@@ -87,7 +87,7 @@ impl Layout {
     }
 }
 
-/// Repeated entries are summed and zeros dropped. Within the rank's own columns, rows are sorted.
+/// Repeated entries are summed and zeros dropped. Rows are sorted, so the ghosts come last.
 pub(super) fn assemble<T: Real>(comm: &Comm, given: &Rows<'_, T>) -> Outcome<(Matrix<T>, Layout)> {
     let layout = Layout::new(comm, given)?;
     let matrix = if given.coordinates {
@@ -175,6 +175,14 @@ fn localise<T: Real>(given: &Rows<'_, T>, layout: &Layout) -> Outcome<Matrix<T>>
     values.truncate(len);
     let columns = Columns::new(own, outside.iter().map(|&(_, id)| id))?;
     outside.iter().for_each(|&(place, id)| indices[place] = columns.column(id) as u32);
+    let (mut row, mut room) = (0, Vec::new());
+    for &(place, _) in &outside {
+        if place >= offsets[row] {
+            row += offsets[row..].partition_point(|&end| end <= place);
+            let span = offsets[row - 1]..offsets[row];
+            sort_row(&mut indices[span.clone()], &mut values[span], &mut room)?;
+        }
+    }
     let a = Square::with_diagonal(Csr::new(columns.len(), offsets, indices, values), diagonal);
     Ok(Matrix { a, columns, partition: layout.partition.try_clone()? })
 }

@@ -6,8 +6,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::comm::Comm;
 use super::halo::Halo;
 use super::partition::{Columns, Partition};
-use super::share::Matrix;
-use crate::kernels::{Action, Csr, Operator, OutOfMemory, Real, Sliced, Square, memory, transpose};
+use super::share::{Matrix, Share};
+use crate::kernels::{
+    Action, Csr, Operator, OutOfMemory, Real, SEVERAL, Sliced, Square, memory, transpose,
+};
 
 pub(super) struct Links {
     pub comm: Arc<Comm>,
@@ -62,16 +64,61 @@ impl<T: Real> Coupled<T> {
         let Links { halo, rows, .. } = &**links;
         let [shared, ghosts, edge] =
             [halo.shared.len(), halo.ghosts.len(), rows.len()].map(memory::zeroed);
+        links.comm.several.expect(halo.shared.len() + halo.ghosts.len() + rows.len());
         let buffers = Mutex::new([shared?, ghosts?, edge?]);
         Ok(Arc::new(Self { block, border, links: links.clone(), transposed, buffers }))
     }
 
-    /// The square matrix that it was made from.
-    pub fn to_matrix(&self, partition: &Partition) -> Result<Matrix<T>, OutOfMemory> {
+    /// For `WIDTH` interleaved vectors, which share each message.
+    fn product<const WIDTH: usize>(
+        &self,
+        (x, y): (&[T], &mut [T]),
+        action: Action<'_, T>,
+        [shared, ghosts, edge]: [&mut [T]; 3],
+    ) {
+        let Links { comm, halo, rows } = &*self.links;
+        let pick = |to: &mut [T], places: &[u32]| {
+            let (to, x) = (to.as_chunks_mut::<WIDTH>().0, x.as_chunks().0);
+            to.iter_mut().zip(places).for_each(|(to, &i)| *to = x[i as usize]);
+        };
+        let apply = |a: &dyn Operator<T>, x: &[T], y: &mut [T], action| match WIDTH {
+            1 => a.apply(x, y, action),
+            _ if y.is_empty() => {}
+            _ => a.apply_interleaved(x, y, action),
+        };
+        let trade = |(from, users): (&[T], _), (to, owners): (&mut [T], _), y: &mut [T]| {
+            let own_work = &mut || apply(&*self.block, x, y, action);
+            comm.trade(
+                (from.as_chunks::<WIDTH>().0, users),
+                (to.as_chunks_mut().0, owners),
+                own_work,
+            );
+        };
+        if self.transposed {
+            pick(edge, rows);
+            apply(&self.border, edge, ghosts, Action::Store);
+            trade((ghosts, &halo.owners[..]), (shared, &halo.users[..]), y);
+            correct::<T, WIDTH>(y, &halo.shared, shared, action);
+        } else {
+            pick(shared, &halo.shared);
+            trade((shared, &halo.users[..]), (ghosts, &halo.owners[..]), y);
+            apply(&self.border, ghosts, edge, Action::Store);
+            correct::<T, WIDTH>(y, rows, edge, action);
+        }
+    }
+
+    /// The rows that it was made from. `partition` is that of the columns.
+    pub fn to_share(&self, partition: &Partition) -> Result<Share<T>, OutOfMemory> {
         let Links { comm, halo, .. } = &*self.links;
         let columns =
             Columns { own: partition.ids(comm.rank), ghosts: memory::copied(&halo.ghosts)? };
-        Ok(Matrix { a: Square::new(self.to_csr()?)?, columns, partition: partition.try_clone()? })
+        Ok(Share { matrix: self.to_csr()?, columns })
+    }
+
+    /// The same for a square matrix.
+    pub fn to_matrix(&self, partition: &Partition) -> Result<Matrix<T>, OutOfMemory> {
+        let Share { matrix, columns } = self.to_share(partition)?;
+        Ok(Matrix { a: Square::new(matrix)?, columns, partition: partition.try_clone()? })
     }
 }
 
@@ -93,24 +140,17 @@ impl<T: Real> Operator<T> for Coupled<T> {
     }
 
     fn apply(&self, x: &[T], y: &mut [T], action: Action<'_, T>) {
+        let buffers = &mut *self.buffers.lock().unwrap_or_else(PoisonError::into_inner);
+        self.product::<1>((x, y), action, buffers.each_mut().map(|buffer| &mut buffer[..]));
+    }
+
+    fn apply_to_all(&self, x: &[T], y: &mut [T], action: Action<'_, T>) {
         let Links { comm, halo, rows } = &*self.links;
-        let [shared, ghosts, edge] =
-            &mut *self.buffers.lock().unwrap_or_else(PoisonError::into_inner);
-        let pick = |to: &mut [T], places: &[u32]| {
-            to.iter_mut().zip(places).for_each(|(to, &i)| *to = x[i as usize]);
-        };
-        let own_work = &mut || self.block.apply(x, y, action);
-        if self.transposed {
-            pick(edge, rows);
-            self.border.multiply(edge, ghosts);
-            comm.trade((ghosts, &halo.owners), (shared, &halo.users), own_work);
-            correct(y, &halo.shared, shared, action);
-        } else {
-            pick(shared, &halo.shared);
-            comm.trade((shared, &halo.users), (ghosts, &halo.owners), own_work);
-            self.border.multiply(ghosts, edge);
-            correct(y, rows, edge, action);
+        if !comm.several.is_on() {
+            return self.apply(x, y, action);
         }
+        let lens = [halo.shared.len(), halo.ghosts.len(), rows.len()];
+        comm.several.with(lens, |buffers| self.product::<SEVERAL>((x, y), action, buffers));
     }
 
     /// This rank's rows, with the ghosts' columns after its own.
@@ -131,12 +171,19 @@ impl<T: Real> Operator<T> for Coupled<T> {
 }
 
 /// Every action is linear in the product, so `terms` that it lacked in some `rows` can follow it.
-fn correct<T: Real>(y: &mut [T], rows: &[u32], terms: &[T], action: Action<'_, T>) {
-    for (&i, &term) in rows.iter().zip(terms) {
-        y[i as usize] += match action {
-            Action::Store | Action::Add => term,
-            Action::Residual { .. } => -term,
-            Action::Relax { scaling, weight, .. } => -(weight * scaling[i as usize] * term),
-        };
+fn correct<T: Real, const WIDTH: usize>(
+    y: &mut [T],
+    rows: &[u32],
+    terms: &[T],
+    action: Action<'_, T>,
+) {
+    for (i, terms) in rows.iter().map(|&i| i as usize).zip(terms.as_chunks::<WIDTH>().0) {
+        for (y, &term) in y[WIDTH * i..].iter_mut().zip(terms) {
+            *y += match action {
+                Action::Store | Action::Add => term,
+                Action::Residual { .. } => -term,
+                Action::Relax { scaling, weight, .. } => -(weight * scaling[i] * term),
+            };
+        }
     }
 }

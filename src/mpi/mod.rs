@@ -9,10 +9,17 @@ mod collective;
 #[allow(unsafe_code)]
 mod comm;
 mod coupled;
+mod diagnose;
 mod halo;
+mod hints;
+mod interleaving;
 mod multigrid;
 mod partition;
+mod placement;
 mod precondition;
+mod prepare;
+mod relocation;
+mod set_up;
 mod share;
 mod solver;
 mod survey;

@@ -14,12 +14,11 @@ pub(super) struct Partition {
 
 impl Partition {
     pub fn new(comm: &Comm, own_count: usize) -> Outcome<Self> {
-        let counts = comm.swap_counts(&memory::filled(comm.size, own_count as u64)?)?;
-        let ends = counts.iter().scan(0, |end, count| {
-            *end += count;
-            Some(*end)
-        });
-        Ok(Self { starts: memory::collect([0].into_iter().chain(ends))? })
+        let mut starts = memory::zeroed(comm.size + 1)?;
+        comm.check()?;
+        comm.all_gather(own_count as u64, &mut starts[1..]);
+        (1..starts.len()).for_each(|rank| starts[rank] += starts[rank - 1]);
+        Ok(Self { starts })
     }
 
     pub fn try_clone(&self) -> Result<Self, OutOfMemory> {
@@ -78,9 +77,13 @@ impl Columns {
         let columns = Self { own, ghosts };
         if columns.len() > MAX_DIMENSION {
             let cause = format!("a rank can refer to at most {MAX_DIMENSION} unknowns");
-            return Err(Status::BadMatrix.because(cause).into());
+            return Err(Status::BadMatrix.because(cause));
         }
         Ok(columns)
+    }
+
+    pub fn try_clone(&self) -> Result<Self, OutOfMemory> {
+        Ok(Self { own: self.own.clone(), ghosts: memory::copied(&self.ghosts)? })
     }
 
     #[inline]

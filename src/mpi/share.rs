@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::collective::Outcome;
 use super::comm::Comm;
 use super::coupled::{Border, Links};
-use super::halo::Halo;
+use super::halo::{Halo, Neighbours};
 use super::partition::{Columns, Partition};
 use crate::kernels::{Csr, OutOfMemory, Real, Square, memory};
 
@@ -34,6 +34,23 @@ pub(super) struct Matrix<T: Real> {
 }
 
 impl<T: Real> Matrix<T> {
+    pub fn neighbours(&self, comm: &Arc<Comm>) -> Outcome<Neighbours> {
+        Neighbours::new(comm, &self.partition, &self.columns.ghosts)
+    }
+
+    /// The diagonal entry of each column's row, on whichever rank.
+    pub fn diagonal(&self, neighbours: &Neighbours) -> Outcome<Vec<T>> {
+        let mut diagonal = memory::zeroed(self.a.cols())?;
+        diagonal[..self.a.rows()].copy_from_slice(self.a.diagonal());
+        neighbours.ranks().fill_ghosts(self.a.rows(), &mut diagonal);
+        Ok(diagonal)
+    }
+
+    /// Other entries in the same rows and columns.
+    pub fn with(&self, a: Square<'static, T>) -> Result<Self, OutOfMemory> {
+        Ok(Self { a, columns: self.columns.try_clone()?, partition: self.partition.try_clone()? })
+    }
+
     /// The rank's diagonal block, and the rest of its rows.
     pub fn split(self, comm: &Arc<Comm>) -> Outcome<(Square<'static, T>, Border<T>)> {
         let diagonal = memory::copied(self.a.diagonal())?;
@@ -131,4 +148,20 @@ pub(super) fn truncated<W: Real>(matrix: Csr<W>, rows: usize) -> Csr<W> {
     indices.truncate(offsets[rows]);
     values.truncate(offsets[rows]);
     Csr::new(cols, offsets, indices, values)
+}
+
+/// Sorts a row by column, with `room` for scratch.
+pub(super) fn sort_row<T: Real>(
+    columns: &mut [u32],
+    values: &mut [T],
+    room: &mut Vec<(u32, T)>,
+) -> Result<(), OutOfMemory> {
+    if !columns.is_sorted() {
+        room.clear();
+        memory::reserve(room, columns.len())?;
+        room.extend(columns.iter().copied().zip(values.iter().copied()));
+        room.sort_unstable_by_key(|entry| entry.0);
+        room.iter().enumerate().for_each(|(k, &entry)| (columns[k], values[k]) = entry);
+    }
+    Ok(())
 }

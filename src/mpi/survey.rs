@@ -1,48 +1,40 @@
-//! What the choice of methods needs to know of the whole matrix.
+//! What one pass over the rows tells of the whole matrix.
 
 use super::collective::Outcome;
 use super::comm::Comm;
 use super::share::Matrix;
-use crate::Status;
 use crate::kernels::{Real, memory};
-use crate::solver::diagnose::Facts;
-use crate::solver::input::{KeptHints, NullSpaceRule};
-use crate::solver::prepare::NullSpace;
 
 /// Differences up to this many roundings count as none.
 const ROUNDINGS: f64 = 32.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Survey {
-    pub order: usize,
-    pub entries: usize,
     pub symmetric: bool,
-    /// The diagonal was negative, so the methods work on −A. The rest describes that.
-    pub negated: bool,
     pub positive_diagonal: bool,
-    /// Every row sums to zero.
-    pub floats: bool,
+    pub negative_diagonal: bool,
+    /// Some rows sum to zero and the pattern is symmetric, so constants may be a null space.
+    pub may_float: bool,
 }
 
 impl Survey {
-    /// Negates a matrix whose diagonal is negative.
-    ///
     /// Symmetry is tested as xᵀAy = yᵀAx for pseudo-random x and y. They are functions of the ids,
     /// so no entry has to meet its mirror image.
-    pub fn new<T: Real>(comm: &Comm, matrix: &mut Matrix<T>) -> Outcome<Self> {
-        let (a, epsilon) = (&matrix.a, T::EPSILON.to_f64());
+    pub fn new<T: Real>(comm: &Comm, matrix: &Matrix<T>) -> Outcome<Self> {
+        let (a, epsilon, order) = (&matrix.a, T::EPSILON.to_f64(), matrix.partition.total() as f64);
         let probes = memory::collect(matrix.columns.ids().map(probe))?;
+        let cross = |i: usize, j: usize| {
+            let ([x, y], [other_x, other_y]) = (probes[i].map(f64::from), probes[j].map(f64::from));
+            x * other_y - y * other_x
+        };
         let add = |a: [f64; 5], b: [f64; 5]| std::array::from_fn(|k| a[k] + b[k]);
         let of_row = |i: usize| {
-            let [x, y] = probes[i].map(f64::from);
             let (mut skew, mut sum, mut size) = (0.0, 0.0, 0.0);
-            for (j, value) in a.row(i).entries() {
-                let ([other_x, other_y], value) = (probes[j].map(f64::from), value.to_f64());
-                skew += value * (x * other_y - y * other_x);
+            for (j, value) in a.row(i).entries().map(|(j, value)| (j, value.to_f64())) {
+                skew += value * cross(i, j);
                 (sum, size) = (sum + value, size + value.abs());
             }
-            let (diagonal, floats) =
-                (a.diagonal()[i], sum.abs() <= 0.5 * ROUNDINGS * epsilon * size);
+            let (diagonal, floats) = (a.diagonal()[i], sum.abs() <= ROUNDINGS * epsilon * size);
             [
                 skew,
                 skew.abs(),
@@ -55,55 +47,18 @@ impl Survey {
             .row_parts()
             .reduce((), [0.0; 5], add, |rows, ()| rows.map(of_row).fold([0.0; 5], add));
         let [skew, size, positive, negative, floating] = comm.sums(sums)?;
-        let [order, entries] = comm.totals([a.rows(), a.entry_count()])?;
 
         // The entries' own roundings cancel as a random walk does, and those of our sum may not.
-        let noise = ROUNDINGS * size * (epsilon / (order as f64).sqrt() + f64::EPSILON);
-        let negated = negative == order as f64;
-        if negated {
-            matrix.a.negate()?;
+        let symmetric = skew.abs() <= ROUNDINGS * size * (epsilon / order.sqrt() + f64::EPSILON);
+        let mut may_float = floating > 0.0;
+        if may_float && !symmetric {
+            let rows = (0..a.rows()).map(|i| a.row(i).indices().map(|j| cross(i, j)).sum::<f64>());
+            let [skew, size] =
+                comm.sums(rows.fold([0.0; 2], |all, row| [all[0] + row, all[1] + row.abs()]))?;
+            may_float = skew.abs() <= ROUNDINGS * size * f64::EPSILON;
         }
-        Ok(Self {
-            order,
-            entries,
-            symmetric: skew.abs() <= noise,
-            negated,
-            positive_diagonal: negated || positive == order as f64,
-            floats: floating == order as f64,
-        })
-    }
-
-    pub fn facts(self) -> Facts {
-        let Self { order, entries, symmetric, positive_diagonal, .. } = self;
-        Facts {
-            order,
-            entries,
-            symmetric,
-            positive_diagonal,
-            distributed: true,
-            ..Facts::default()
-        }
-    }
-
-    /// This rank's `rows` of the constants, if they are the null space.
-    pub fn null_space<T: Real>(
-        self,
-        comm: &Comm,
-        rows: usize,
-        hints: &KeptHints<T>,
-        rule: NullSpaceRule,
-    ) -> Outcome<Option<NullSpace<T>>> {
-        let is_singular = rule != NullSpaceRule::None && self.floats && self.symmetric;
-        let declared = rule == NullSpaceRule::Constant;
-        let refusal = if comm.any(!hints.null_space.is_empty())? {
-            "under MPI the only null space is the constants: null_space=constant"
-        } else if declared && !is_singular {
-            "under MPI, null_space=constant needs a symmetric matrix whose rows sum to zero"
-        } else {
-            let constants = || NullSpace::constants(rows, self.order, declared);
-            return Ok(is_singular.then(constants).transpose()?);
-        };
-        Err(Status::Unsuitable.because(refusal).into())
+        let (positive_diagonal, negative_diagonal) = (positive == order, negative == order);
+        Ok(Self { symmetric, positive_diagonal, negative_diagonal, may_float })
     }
 }
 

@@ -69,7 +69,10 @@ impl<T: Real> Solver<T> {
         let n = a.rows();
         let prepared = Prepared::new(Arc::new(a), base, true)?.symmetrised(&options)?;
         if prepared.properties.positive_diagonals == n {
-            hints.share_null_vectors(&prepared.free, options.block_size.unwrap_or(1))?;
+            hints.share_null_vectors(
+                (&prepared.free, &Serial),
+                (options.block_size.unwrap_or(1), |i| i),
+            )?;
         }
         hints.orthonormalise_near_null_space(&Serial, hints.near_null_space.len() / n);
         let (session, lineage) = set_up(&prepared, (&options, &hints), None, start)?;
@@ -218,7 +221,7 @@ fn set_up<T: Real>(
     let plan = plan::first(&facts, options)?;
     let null_space = prepared.null_space(&hints.null_space, options.null_space)?;
 
-    let (mut lineage, mut not_built) = (Lineage::new(prepared, &plan)?, Failures::default());
+    let (mut lineage, mut not_built) = (Lineage::new(&prepared.free, &plan)?, Failures::default());
     let nullity = null_space.as_ref().map_or(0, |space| space.dimension());
     let inherit =
         |old: &Solver<T>| lineage.inherit((&old.lineage, &old.session), prepared, nullity);

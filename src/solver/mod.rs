@@ -13,7 +13,7 @@ pub(crate) mod precondition;
 pub(crate) mod prepare;
 pub(crate) mod ranks;
 mod report;
-mod update;
+pub(crate) mod update;
 
 pub use handle::Solver;
 pub use input::{Hints, Index, Key, Matrix, Options};

@@ -22,13 +22,13 @@ const PER_CENT: usize = 2;
 
 /// The shapes of some rows: their columns, and their entries over their ℓ1 norms.
 #[derive(Default)]
-pub(super) struct Character {
+struct Character {
     entries: Vec<(u32, f32)>,
     ends: Vec<usize>,
 }
 
 impl Character {
-    pub fn of<T: Real>(a: &Square<'_, T>) -> Result<Self, OutOfMemory> {
+    fn of<T: Real>(a: &Square<'_, T>) -> Result<Self, OutOfMemory> {
         let (n, mut this) = (a.rows() as u64, Self::default());
         // Steps of the golden ratio fall in with no grid.
         let place = |k: u64| (((k.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) * n) >> 32) as usize;
@@ -60,7 +60,7 @@ impl Character {
 }
 
 /// What a solver remembers of its matrices for the next update.
-pub(super) struct Lineage {
+pub(crate) struct Lineage {
     /// What the last matrix called for, before any failure.
     opening: Plan,
     latest: Character,
@@ -69,22 +69,34 @@ pub(super) struct Lineage {
 }
 
 impl Lineage {
-    pub fn new<T: Real>(prepared: &Prepared<'_, T>, opening: &Plan) -> Result<Self, OutOfMemory> {
-        let latest = Character::of(&prepared.free)?;
-        Ok(Self { opening: opening.clone(), latest, coarsened: None })
+    /// `free` is the matrix without its fixed rows.
+    pub fn new<T: Real>(free: &Square<'_, T>, opening: &Plan) -> Result<Self, OutOfMemory> {
+        Ok(Self { opening: opening.clone(), latest: Character::of(free)?, coarsened: None })
+    }
+
+    /// Whether the coarsening of the `old` method suits the new matrix. If so, it remembers the
+    /// matrix that this was made for.
+    pub fn follows<T>(&mut self, old: &Self, built: &Built<T>) -> Result<bool, OutOfMemory> {
+        let coarsened = built.probation.and(old.coarsened.as_ref()).unwrap_or(&old.latest);
+        if !(self.opening.is_same_method(&old.opening) && coarsened.resembles(&self.latest)) {
+            return Ok(false);
+        }
+        let (entries, ends) =
+            (memory::copied(&coarsened.entries)?, memory::copied(&coarsened.ends)?);
+        self.coarsened = Some(Character { entries, ends });
+        Ok(true)
     }
 
     /// The `old` multigrid for the new matrix, if that has the same character. Any other method is
     /// planned afresh: one that took over from multigrid would otherwise stay for good.
-    pub fn inherit<T: Real>(
+    pub(super) fn inherit<T: Real>(
         &mut self,
         (old, session): (&Self, &Session<T>),
         prepared: &Prepared<'_, T>,
         nullity: usize,
     ) -> Result<Option<Built<T>>, Error> {
         let built = session.built();
-        let coarsened = built.probation.and(old.coarsened.as_ref()).unwrap_or(&old.latest);
-        if !(self.opening.is_same_method(&old.opening) && coarsened.resembles(&self.latest)) {
+        if !self.follows(old, &built)? {
             return Ok(None);
         }
         // Coarse levels that were singular cannot correct what was their null space.
@@ -94,12 +106,13 @@ impl Lineage {
             Err(error) if error.status() == Status::OutOfMemory => return Err(error),
             _ => return Ok(None),
         };
-        let Character { entries, ends } = coarsened;
-        let (entries, ends) = (memory::copied(entries)?, memory::copied(ends)?);
-        self.coarsened = Some(Character { entries, ends });
-        // A new set-up costs about ten iterations.
-        let usual = session.usual_iterations().unwrap_or(40);
-        let budget = Budget { window: (usual / 2).max(10), patience: usual + usual / 2 + 10 };
-        Ok(Some(Built { probation: Some(budget), ..Built::new(built.plan, updated.into()) }))
+        let probation = Some(probation(session));
+        Ok(Some(Built { probation, ..Built::new(built.plan, updated.into()) }))
     }
+}
+
+/// When a coarsening that is kept from `session` is given up. A new one costs about ten iterations.
+pub(crate) fn probation<T: Real>(session: &Session<T>) -> Budget {
+    let usual = session.usual_iterations().unwrap_or(40);
+    Budget { window: (usual / 2).max(10), patience: usual + usual / 2 + 10 }
 }

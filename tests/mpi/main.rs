@@ -4,6 +4,8 @@
 #[path = "../capi/toolchain.rs"]
 mod toolchain;
 
+mod same_solver;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -49,28 +51,47 @@ fn prefix() -> &'static Path {
 }
 
 fn mpirun(ranks: usize, program: &Path, arguments: &[&str]) -> Result<String, String> {
+    mpirun_with(&[], ranks, program, arguments)
+}
+
+fn mpirun_with(
+    variables: &[(&str, &str)],
+    ranks: usize,
+    program: &Path,
+    arguments: &[&str],
+) -> Result<String, String> {
     // Ranks wait by spinning, so jobs that share the cores slow each other many times over.
     static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
     let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
     let mut command = Command::new("timeout");
     command.args(["--kill-after=10s", TIME_OUT, "mpirun", "-n", &ranks.to_string()]);
     command.arg(program).args(arguments).envs(SETTINGS).env_remove("HARROW_OPTIONS");
+    command
+        .env_remove("HARROW_NUM_THREADS")
+        .env_remove("OMP_NUM_THREADS")
+        .envs(variables.iter().copied());
     output_of(command.env("LD_LIBRARY_PATH", prefix().join("lib")))
+}
+
+/// The folder holds the program, as `client`.
+fn compiled(source: &Path, compiler: &str, package: &str) -> tempfile::TempDir {
+    let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+    let script = format!(
+        r#"eval "set -- \"\$0\" $(pkg-config --cflags --libs {package})"
+        {compiler} "$@" -lm -ldl -o client"#
+    );
+    let mut shell = Command::new("sh");
+    shell.args(["-ec", &script]).arg(source).current_dir(&scratch);
+    run(shell.env("PKG_CONFIG_PATH", prefix().join("lib/pkgconfig")));
+    scratch
 }
 
 fn clients_pass(extension: &str, compiler: &str, package: &str) {
     let folders = ["capi_tests/mpi", "examples/mpi"].map(|folder| checkout().join(folder));
     let sources: Vec<_> = folders.iter().flat_map(|folder| files(folder, &[extension])).collect();
     assert!(sources.len() >= 2);
-    let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     for source in sources {
-        let script = format!(
-            r#"eval "set -- \"\$0\" $(pkg-config --cflags --libs {package})"
-            {compiler} "$@" -lm -ldl -o client"#
-        );
-        let mut shell = Command::new("sh");
-        shell.args(["-ec", &script]).arg(&source).current_dir(&scratch);
-        run(shell.env("PKG_CONFIG_PATH", prefix().join("lib/pkgconfig")));
+        let scratch = compiled(&source, compiler, package);
         for ranks in 1..=4 {
             let output = mpirun(ranks, &scratch.path().join("client"), &[]);
             let output = output.unwrap_or_else(|why| panic!("{}\n{why}", source.display()));
@@ -87,6 +108,47 @@ fn c_clients() {
 #[test]
 fn fortran_clients() {
     clients_pass("f90", FORTRAN, "harrow-fortran");
+}
+
+#[test]
+fn the_package_requires_the_mpi_that_the_library_links() {
+    let package = fs::read_to_string(prefix().join("lib/pkgconfig/harrow.pc")).unwrap();
+    let linked = run(Command::new("readelf").arg("-d").arg(prefix().join("lib/libharrow.so")));
+    let requires = package.lines().find(|line| line.starts_with("Requires")).unwrap();
+    let expected = if linked.contains("libmpich") { "mpich" } else { "ompi-c" };
+    assert!(requires.ends_with(expected), "{requires}\n{linked}");
+}
+
+#[test]
+fn threads_start_only_if_asked_for_and_allowed() {
+    let scratch = compiled(&checkout().join("capi_tests/mpi/threads.c"), C, "harrow");
+    for (value, workers) in [("", "0"), ("0", "0"), ("2", "1"), ("2", "single")] {
+        mpirun_with(&[("OMP_NUM_THREADS", value)], 1, &scratch.path().join("client"), &[workers])
+            .unwrap();
+    }
+}
+
+/// Eight times the ranks, at which a rank first has all 26 neighbours where it had 7.
+#[test]
+fn from_8_ranks_to_64_the_work_of_each_grows_slowly() {
+    let scratch = compiled(&checkout().join("capi_tests/mpi/traffic.c"), C, "harrow");
+    let [few, many] = [8, 64].map(|ranks| {
+        let output = mpirun(ranks, &scratch.path().join("client"), &["20"]).unwrap();
+        serde_json::from_str::<serde_json::Value>(&output).unwrap()
+    });
+    let neighbours = 26.0 / 7.0;
+    for (key, most) in [
+        ("iterations", 1.3),
+        ("setup_collectives", 1.5),
+        ("megabytes", 2.0),
+        ("setup_messages", 1.5 * neighbours),
+        ("iteration_messages", 1.5 * neighbours),
+    ] {
+        assert!(
+            many[key].as_f64().unwrap() <= most * few[key].as_f64().unwrap(),
+            "{key}\n{few}\n{many}"
+        );
+    }
 }
 
 #[test]

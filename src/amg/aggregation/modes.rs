@@ -44,12 +44,17 @@ impl Modes {
                     given.map_or(constant, |vector| vector[i].to_f64() / size);
             }
         }
-        let mut by_node = memory::collect(0..n as u32)?;
+        Self::of_nodes(count, values, nodes).map(Some)
+    }
+
+    /// `count` modes, from their `values` unknown by unknown.
+    pub fn of_nodes(count: usize, values: Vec<f64>, nodes: &Nodes) -> Result<Self, OutOfMemory> {
+        let mut by_node = memory::collect(0..nodes.places.len() as u32)?;
         by_node.sort_unstable_by_key(|&i| (nodes.places[i as usize].0, i));
         let mut node_starts = memory::zeroed(nodes.count + 1)?;
         nodes.places.iter().for_each(|&(node, _)| node_starts[node as usize + 1] += 1);
         (0..nodes.count).for_each(|node| node_starts[node + 1] += node_starts[node]);
-        Ok(Some(Self { count, values, by_node, node_starts }))
+        Ok(Self { count, values, by_node, node_starts })
     }
 
     /// `count` modes from the (values, whether it begins a node) of each unknown.

@@ -15,7 +15,7 @@ use splitting::Point;
 use strength::Strength;
 
 /// One step of coarsening: the interpolation from the C points to all points.
-pub(super) fn prolongation<T: Real, W: Real>(
+pub(crate) fn prolongation<T: Real, W: Real>(
     a: &Square<'_, T>,
     settings: &Classical,
 ) -> Result<Csr<W>, Halt> {

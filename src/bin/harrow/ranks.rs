@@ -40,6 +40,9 @@ struct Outline {
     node: usize,
     right_hand_sides: usize,
     modes: usize,
+    /// That of the points, or zero, and how many coordinates there are for each unknown.
+    dimension: usize,
+    coordinates: usize,
     ranks: usize,
     options: Options,
 }
@@ -48,13 +51,29 @@ impl Outline {
     fn share(world: &SimpleCommunicator, task: Option<&Task>) -> Result<Self, Failure> {
         // Never empty: Open MPI takes the address of no bytes for MPI_IN_PLACE.
         let mut words = task.map_or(vec![], |task| format!("{} ", task.options).into_bytes());
-        let mut sizes = task.map_or([0; 4], |Task { system, rhs, .. }| {
-            [system.order(), rhs.len(), system.near_null_space.len(), words.len()]
+        let mut sizes = task.map_or([0; 6], |Task { system, rhs, .. }| {
+            let (dimension, points) =
+                system.coordinates.as_ref().map_or((0, 0), |(d, all)| (*d, all.len()));
+            [
+                system.order(),
+                rhs.len(),
+                system.near_null_space.len(),
+                dimension,
+                points,
+                words.len(),
+            ]
         });
         world.process_at_rank(0).broadcast_into(&mut sizes[..]);
-        let [order, rhs, modes, len] = sizes;
+        let [order, rhs, modes, dimension, points, len] = sizes;
         if order == 0 {
             return Err(Kind::BadInput.because("the matrix has no rows"));
+        }
+        let is_by_node = dimension > 0 && points == order && order.is_multiple_of(dimension);
+        if !is_by_node && points != dimension * order {
+            return Err(Kind::BadInput.because(format!(
+                "there are {points} coordinates, but {order} unknowns in {dimension} dimensions need a \
+                 point for each node or for each unknown"
+            )));
         }
         words.resize(len, 0);
         world.process_at_rank(0).broadcast_into(&mut words[..]);
@@ -63,7 +82,9 @@ impl Outline {
         let (right_hand_sides, modes, ranks) = (rhs / order, modes / order, world.size() as usize);
         Ok(Self {
             order,
-            node: node.unwrap_or(1),
+            node: if is_by_node { dimension } else { node.unwrap_or(1) },
+            dimension,
+            coordinates: points / order,
             right_hand_sides,
             modes,
             ranks,
@@ -141,12 +162,20 @@ fn set_up(
     let modes = task.map(|task| &task.system.near_null_space[..]);
     let modes = deal(world, modes, (outline.modes, count), |rank, k| outline.part(rank, k))?;
 
+    let points = task.map(|task| task.system.coordinates.as_ref().map_or(&[][..], |all| &all.1));
+    let each = outline.coordinates;
+    let span = |rank, _| each * outline.rows(rank).start..each * outline.rows(rank).end;
+    let points = deal(world, points, (each.min(1), each * count), span)?;
+
     let (mut outer, mut columns) = (room(world, count + 1)?, room(world, entries)?);
     outer.iter_mut().zip(&offsets).for_each(|(to, offset)| *to = (offset - offsets[0] + 1) as i64);
     columns.iter_mut().zip(narrow).for_each(|(to, column)| *to = i64::from(column));
     let (order, outer, columns, values) = (outline.order, &outer, &columns, &values);
     let rows = Rows { order, block: 0, count, base: 1, coordinates: false, outer, columns, values };
-    Ok(Solver::new(world, &rows, &outline.options, &Hints::default().near_null_space(&modes))?)
+    let hints = Hints::default().near_null_space(&modes);
+    let hints =
+        if points.is_empty() { hints } else { hints.coordinates(outline.dimension, &points) };
+    Ok(Solver::new(world, &rows, &outline.options, &hints)?)
 }
 
 /// Rank 0 has the `task`, unless it could not be read, and gets the whole x.

@@ -3,3 +3,5 @@
 
 mod create;
 mod setup;
+
+pub(super) use setup::update;

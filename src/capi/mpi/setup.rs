@@ -7,6 +7,7 @@ use crate::capi::native::constants::{HARROW_COORDINATE, HARROW_CSR, HARROW_ONE_B
 use crate::capi::native::engine::Engine;
 use crate::capi::native::handle::{Handle, Precision};
 use crate::capi::native::message::answer;
+use crate::kernels::memory;
 use crate::mpi::{Rows, Solver};
 use crate::{Error, Real, Status};
 
@@ -21,20 +22,24 @@ struct Arrays<T> {
     values: *const T,
 }
 
+/// Whether the format is by coordinates, and the length of `outer`.
+fn layout(format: c_int, rows: usize, entries: usize) -> Result<(bool, usize), Error> {
+    match format & !HARROW_ONE_BASED {
+        HARROW_CSR => Ok((false, rows + usize::from(rows > 0))),
+        HARROW_COORDINATE => Ok((true, entries)),
+        _ => {
+            let cause = "under MPI the format is HARROW_CSR or HARROW_COORDINATE, of whole rows";
+            Err(Status::BadArgument.because(cause))
+        }
+    }
+}
+
 impl<T: Real> Arrays<T> {
     /// # Safety
     /// The contract of every export.
     unsafe fn checked<'a>(&self) -> Result<Rows<'a, T>, Error> {
         let (count, entries) = (size("rows", self.rows)?, size("entries", self.entries)?);
-        let (coordinates, outer_len) = match self.format & !HARROW_ONE_BASED {
-            HARROW_CSR => (false, count + usize::from(count > 0)),
-            HARROW_COORDINATE => (true, entries),
-            _ => {
-                let cause =
-                    "under MPI the format is HARROW_CSR or HARROW_COORDINATE, of whole rows";
-                return Err(Status::BadArgument.because(cause));
-            }
-        };
+        let (coordinates, outer_len) = layout(self.format, count, entries)?;
         let (order, block) = (size("n", self.n)?, size("block", self.block)?);
         let base = usize::from(self.format & HARROW_ONE_BASED != 0);
         // SAFETY: the caller vouches for these lengths.
@@ -69,6 +74,39 @@ unsafe fn set_up<T: Precision>(solver: *mut Handle, arrays: Arrays<T>) -> c_int 
         *T::slot_mut(handle) = Some(Engine::Distributed(solver));
         Ok(())
     })
+}
+
+/// `harrow_update_d` and its kin, for the rows of the set-up.
+///
+/// # Safety
+/// The contract of every export.
+pub(in crate::capi) unsafe fn update<I: Copy + Into<i64> + 'static, T: Precision>(
+    handle: &mut Handle,
+    (format, n, entries): (c_int, i64, i64),
+    [outer, columns]: [*const I; 2],
+    values: *const T,
+) -> Result<(), Error> {
+    let rows = handle.agree_later(handle.solver::<T>())?.rows();
+    let Some(Engine::Distributed(solver)) = T::slot_mut(handle) else {
+        unreachable!("only harrow_mpi_setup sets up a solver that ranks share")
+    };
+    let widened = |name, indices: *const I, len| {
+        // SAFETY: the caller vouches for the length.
+        let indices = unsafe { input(name, indices, len) }?;
+        Ok::<_, Error>(memory::collect(indices.iter().map(|&index| index.into()))?)
+    };
+    let indices = size("entries", entries).and_then(|entries| {
+        let outer = widened("outer", outer, layout(format, rows, entries)?.1)?;
+        Ok([outer, widened("inner", columns, entries)?])
+    });
+    let [outer, columns]: [Vec<i64>; 2] = match indices {
+        Ok(indices) => indices,
+        Err(error) => return solver.update(Err(error)),
+    };
+    let (rows, outer, columns) = (rows as i64, outer.as_ptr(), columns.as_ptr());
+    let arrays = Arrays { format, n, block: 0, rows, entries, outer, columns, values };
+    // SAFETY: the indices have the lengths that are read, and the caller vouches for the values.
+    solver.update(unsafe { arrays.checked() })
 }
 
 /// Copies this rank's `rows` rows of a matrix of order `n`, and builds the preconditioner.

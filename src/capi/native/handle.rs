@@ -88,9 +88,14 @@ impl Handle {
     pub(super) fn agree<R>(&self, result: Result<R, Error>) -> Result<R, Error> {
         #[cfg(feature = "mpi")]
         if let Some(ranks) = &self.ranks {
-            return ranks.together(|| Ok(result?));
+            return ranks.together(|| result);
         }
         result
+    }
+
+    /// The same, where a collective call follows. Its first reduction hears of an error here.
+    pub(crate) fn agree_later<R>(&self, result: Result<R, Error>) -> Result<R, Error> {
+        if result.is_ok() { result } else { self.agree(result) }
     }
 
     /// The options after `words`. Ranks that share the solver must arrive at the same.
@@ -114,7 +119,7 @@ impl Handle {
         Ok(())
     }
 
-    pub(super) fn solver<T: Precision>(&self) -> Result<&Engine<T>, Error> {
+    pub(crate) fn solver<T: Precision>(&self) -> Result<&Engine<T>, Error> {
         T::slot(self).as_ref().ok_or_else(not_set_up::<T>)
     }
 

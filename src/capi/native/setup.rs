@@ -81,14 +81,25 @@ unsafe fn set_up<I: Index + 'static, T: Precision>(
 
 /// # Safety
 /// The contract of every export.
-unsafe fn update<I: Index + 'static, T: Precision>(
+unsafe fn update<I: Index + Into<i64> + 'static, T: Precision>(
     solver: *mut Handle,
     arrays: Arrays<I, T>,
 ) -> c_int {
     answer(|| {
-        // SAFETY: the caller vouches for both.
-        let (handle, matrix) = unsafe { (Handle::exclusive(solver)?, arrays.matrix()?) };
-        handle.require_serial()?;
+        // SAFETY: the caller vouches for it.
+        let handle = unsafe { Handle::exclusive(solver) }?;
+        #[cfg(feature = "mpi")]
+        if handle.ranks.is_some() {
+            let Arrays { format, n, entries, outer, inner, values } = arrays;
+            // SAFETY: the caller vouches for them.
+            unsafe {
+                crate::capi::mpi::update(handle, (format, n, entries), [outer, inner], values)
+            }?;
+            *handle.report() = None;
+            return Ok(());
+        }
+        // SAFETY: the caller vouches for them.
+        let matrix = unsafe { arrays.matrix() }?;
         let Some(Engine::Serial(solver)) = T::slot_mut(handle) else {
             return Err(not_set_up::<T>());
         };
@@ -162,7 +173,8 @@ pub unsafe extern "C" fn harrow_setup64_s(
 }
 
 /// Takes new values, in a matrix of the same order and normally the same pattern. Multigrid keeps
-/// its coarsening. After an error the old matrix holds.
+/// its coarsening. After an error the old matrix holds. For a solver from `harrow_mpi_create`, the
+/// arrays hold this rank's rows, as in `harrow_mpi_setup_d`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn harrow_update_d(
     solver: *mut Handle,

@@ -51,10 +51,11 @@ unsafe fn solve<T: Precision>(solver: *const Handle, arrays: (i64, *const T, *mu
             if verdict == 0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
         // SAFETY: the caller vouches for the arrays.
-        let solved =
-            handle.agree(unsafe { call(handle, arrays) }).and_then(|(solver, count, b, x)| {
+        let solved = handle.agree_later(unsafe { call(handle, arrays) }).and_then(
+            |(solver, count, b, x)| {
                 solver.solve(count, &b, x, callback.map(|_| &mut progress as _))
-            });
+            },
+        );
         let (answer, report) = match solved {
             Ok(report) => ((report.status, report.verdict()), Some(report)),
             Err(error) => ((error.status(), error.to_string()), error.into_report()),
@@ -75,7 +76,7 @@ unsafe fn apply<T: Precision>(
         // SAFETY: the caller vouches for it.
         let handle = unsafe { Handle::shared(solver) }?;
         // SAFETY: the caller vouches for them.
-        let (solver, count, b, x) = handle.agree(unsafe { call(handle, arrays) })?;
+        let (solver, count, b, x) = handle.agree_later(unsafe { call(handle, arrays) })?;
         solver.apply(transposed, count, &b, x)
     })
 }

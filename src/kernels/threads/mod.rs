@@ -36,11 +36,15 @@ pub(crate) fn count() -> usize {
 }
 
 fn default_count() -> usize {
+    let available = || affinity::unbound(std::thread::available_parallelism).map_or(1, usize::from);
+    requested().unwrap_or_else(available)
+}
+
+/// The number that the environment asks for.
+pub(crate) fn requested() -> Option<usize> {
     // OpenMP allows a list with one number for each level of nesting.
     let named = |name| std::env::var(name).ok()?.split(',').next()?.trim().parse().ok();
-    let requested = ["HARROW_NUM_THREADS", "OMP_NUM_THREADS"].into_iter().filter_map(named);
-    let available = || affinity::unbound(std::thread::available_parallelism).map_or(1, usize::from);
-    requested.into_iter().find(|&count| count > 0).unwrap_or_else(available)
+    ["HARROW_NUM_THREADS", "OMP_NUM_THREADS"].into_iter().filter_map(named).find(|&count| count > 0)
 }
 
 /// Runs `work` with `threads` threads, or with the present count if that is `None`.

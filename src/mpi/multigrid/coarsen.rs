@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::galerkin::galerkin;
-use super::{Grid, modes};
-use crate::amg::parts::{Modes, Tentative, Transfer};
-use crate::amg::{Aggregation, Setup};
-use crate::kernels::{Csr, Real, memory};
-use crate::mpi::assemble::Layout;
+use super::{Grid, Next, Step, modes};
+use crate::Status;
+use crate::amg::parts::{Halt, Modes, Tentative, classical_prolongation};
+use crate::amg::{Aggregation, Classical, Coarsening, Setup};
+use crate::kernels::{Csr, Real, Square, memory};
 use crate::mpi::collective::Outcome;
 use crate::mpi::comm::Comm;
 use crate::mpi::halo::Halo;
@@ -21,14 +21,11 @@ const LEAST_ROWS: usize = 500;
 pub(super) struct Coarsener<'a> {
     pub comm: &'a Arc<Comm>,
     pub setup: &'a Setup,
-    pub settings: Aggregation,
     /// The mean number of rows that a rank has of the finest level.
     pub share: usize,
     /// Those of the level in hand.
     pub modes: Option<Modes>,
 }
-
-type Next<T, S> = (Transfer<S>, Grid<T>);
 
 impl Coarsener<'_> {
     /// The next level, unless this one is the coarsest.
@@ -36,7 +33,11 @@ impl Coarsener<'_> {
         let (rows, small) = (fine.partition.total(), self.setup.max_points);
         let (holders, mut most) = (fine.partition.holders().count(), usize::MAX);
         if rows > small && !self.comm.any(fine.formed.first_unusable_row().is_some())? {
-            match self.aggregate(fine)? {
+            let next = match &self.setup.coarsening {
+                Coarsening::Aggregation(settings) => self.aggregate(fine, settings)?,
+                Coarsening::Classical(settings) => self.split(fine, settings)?,
+            };
+            match next {
                 Ok(next) => return Ok(Some(next)),
                 Err(0) => {}
                 // The strong connections may all cross borders, of which fewer ranks have fewer.
@@ -47,30 +48,27 @@ impl Coarsener<'_> {
         if rows <= small.max(2 * LEAST_ROWS) {
             most = 1;
         }
-        let id = |i: usize| fine.columns.id(i);
-        (most < holders)
-            .then(|| self.relocate(fine, &id, fine.partition.gathered(most)?))
-            .transpose()
+        (most < holders).then(|| self.gather(fine, fine.partition.gathered(most)?)).transpose()
     }
 
-    /// Cyclic blocks keep neighbouring rows on different ranks, where they could not share an
-    /// aggregate. So the next level is the same matrix in ranges of the caller's numbering.
-    pub fn undeal<T: Real, S: Real>(
-        &mut self,
-        fine: &Grid<T>,
-        layout: &Layout,
-    ) -> Outcome<Next<T, S>> {
-        self.relocate(fine, &|i| layout.number(i), fine.partition.try_clone()?)
+    /// The next level under the prolongation of an earlier matrix.
+    pub fn repeat<T: Real, S: Real>(&self, fine: &Grid<T>, step: &Step) -> Outcome<Next<T, S>> {
+        if fine.formed.first_unusable_row().is_some() {
+            return Err(Status::Unsuitable.because("the old coarsening does not suit the matrix"));
+        }
+        let (Share { matrix, columns }, partition) = step()?;
+        let p = Share { matrix: matrix.map(S::from_f64)?, columns };
+        drop(matrix);
+        galerkin(self.comm, fine, &self.halo(fine)?, p, partition)
     }
 
-    /// The level in which each row `i` has the id `id(i)`, which ascends.
-    fn relocate<T: Real, S: Real>(
+    /// The same level on other ranks.
+    fn gather<T: Real, S: Real>(
         &mut self,
         fine: &Grid<T>,
-        id: &dyn Fn(usize) -> u64,
         partition: Partition,
     ) -> Outcome<Next<T, S>> {
-        let rows = fine.formed.a().rows();
+        let (rows, id) = (fine.formed.a().rows(), &|i| fine.columns.id(i));
         let columns = Columns::new(partition.ids(self.comm.rank), (0..rows).map(id))?;
         let indices = memory::collect((0..rows).map(|i| columns.column(id(i)) as u32))?;
         let (offsets, ones) = (memory::collect(0..=rows)?, memory::filled(rows, S::ONE)?);
@@ -83,23 +81,72 @@ impl Coarsener<'_> {
         Halo::new(self.comm, &grid.partition, memory::copied(&grid.columns.ghosts)?)
     }
 
+    /// Who is to own the coarse unknowns, or their number if there are none or too many.
+    fn owners<T: Real>(
+        &self,
+        fine: &Grid<T>,
+        formed_on: &Partition,
+    ) -> Outcome<Result<Partition, usize>> {
+        let rows = formed_on.total();
+        if rows == 0 || rows as f64 > self.setup.reduction * fine.partition.total() as f64 {
+            return Ok(Err(rows));
+        }
+        let most =
+            if rows <= self.setup.max_points { 1 } else { (rows + LEAST_ROWS / 2) / LEAST_ROWS };
+        Ok(Ok(formed_on.gathered(most)?))
+    }
+
+    /// Each rank chooses coarse points among its own rows, and interpolates from those alone. Other
+    /// ranks' entries go to the diagonal, so that constants are still interpolated exactly.
+    fn split<T: Real, S: Real>(
+        &self,
+        fine: &Grid<T>,
+        settings: &Classical,
+    ) -> Outcome<Result<Next<T, S>, usize>> {
+        let (a, n) = (fine.formed.a(), fine.formed.a().rows());
+        let block = Csr::from_rows((n, n), a.entry_count(), |i, out| {
+            let outside = a.row(i).entries().filter(|&(j, _)| j >= n).map(|(_, value)| value);
+            let lumped =
+                (a.diagonal()[i] + outside.sum()).larger(T::from_f64(0.01) * a.diagonal()[i]);
+            out.reserve(a.row(i).len())?;
+            out.extend_if(
+                a.row(i).entries().map(|(j, v)| (j < n, j, if j == i { lumped } else { v })),
+            );
+            Ok(())
+        })?;
+        let block = Square::new(block)?;
+        let matrix = match (n > 0).then(|| classical_prolongation(&block, settings)) {
+            Some(Ok(p)) => p,
+            Some(Err(Halt::OutOfMemory(error))) => return Err(error.into()),
+            _ => Csr::new(0, memory::zeroed(n + 1)?, Vec::new(), Vec::new()),
+        };
+        let formed_on = Partition::new(self.comm, matrix.cols())?;
+        let partition = match self.owners(fine, &formed_on)? {
+            Ok(partition) => partition,
+            Err(rows) => return Ok(Err(rows)),
+        };
+        let p = Share { matrix, columns: Columns::new(formed_on.ids(self.comm.rank), [])? };
+        galerkin(self.comm, fine, &self.halo(fine)?, p, partition).map(Ok)
+    }
+
     /// Each rank aggregates its own rows, and smoothing then reaches across the borders. If there
     /// are no aggregates or too many, returns their number.
     fn aggregate<T: Real, S: Real>(
         &mut self,
         fine: &Grid<T>,
+        settings: &Aggregation,
     ) -> Outcome<Result<Next<T, S>, usize>> {
         let comm = self.comm;
         let (mut tentative, modes) =
-            Tentative::new(fine.formed.a(), self.settings.strength, self.modes.as_ref())?;
+            Tentative::new(fine.formed.a(), settings.strength, self.modes.as_ref())?;
         let formed_on = Partition::new(comm, tentative.cols())?;
-        let rows = formed_on.total();
-        if rows == 0 || rows as f64 > self.setup.reduction * fine.partition.total() as f64 {
-            return Ok(Err(rows));
-        }
+        let partition = match self.owners(fine, &formed_on)? {
+            Ok(partition) => partition,
+            Err(rows) => return Ok(Err(rows)),
+        };
         let (own, halo) = (formed_on.ids(comm.rank), self.halo(fine)?);
         let columns = Columns::new(own.clone(), [])?;
-        let p = if self.settings.smoothed {
+        let p = if settings.smoothed {
             let own_rows = Share { matrix: tentative.matrix()?, columns };
             let ghost_rows = own_rows.ghost_rows(comm, &halo, fine.columns.own.start)?;
             let Share { matrix, columns } = own_rows
@@ -111,8 +158,6 @@ impl Coarsener<'_> {
         } else {
             Share { matrix: tentative.matrix()?, columns }
         };
-        let most = if rows <= self.setup.max_points { 1 } else { rows / LEAST_ROWS };
-        let partition = formed_on.gathered(most)?;
         self.modes = modes::moved(comm, modes.as_ref(), &|i| own.start + i as u64, &partition)?;
         galerkin(comm, fine, &halo, p, partition).map(Ok)
     }

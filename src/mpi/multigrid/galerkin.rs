@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::Grid;
+use super::{Grid, Next};
 use crate::amg::parts::{Formed, Interpolation, Transfer};
 use crate::kernels::{Csr, Real, Square, memory, transpose};
 use crate::mpi::collective::Outcome;
@@ -24,7 +24,7 @@ pub(super) fn galerkin<T: Real, S: Real>(
     halo: &Halo,
     p: Share<S>,
     partition: Partition,
-) -> Outcome<(Transfer<S>, Grid<T>)> {
+) -> Outcome<Next<T, S>> {
     let ghost_rows = p.ghost_rows(comm, halo, fine.columns.own.start)?;
     let p = p.renumbered(partition.ids(comm.rank), &ghost_rows)?;
     let r = transpose(&p.matrix)?;
@@ -39,7 +39,12 @@ pub(super) fn galerkin<T: Real, S: Real>(
     let block = Transfer::new(r)?;
     let restriction = border.transposed_around(block.restriction)?;
     let prolongation = border.around(block.prolongation, 1.0)?;
-    Ok((Transfer { prolongation, restriction }, coarse))
+    let (kept, partition) = (prolongation.clone(), coarse.partition.try_clone()?);
+    let step = Arc::new(move || {
+        let Share { matrix, columns } = kept.to_share(&partition)?;
+        Ok((Share { matrix: matrix.map(S::to_f64)?, columns }, partition.try_clone()?))
+    });
+    Ok((Transfer { prolongation, restriction }, coarse, step))
 }
 
 /// Adds up the ranks' `partial` products, whose rows and columns both have the given `ids`.

@@ -1,41 +1,45 @@
-//! Aggregation multigrid over all the ranks.
+//! Multigrid over all the ranks.
 //!
 //! The result is the serial hierarchy, with operators that exchange halos. A level that has been
 //! gathered onto fewer ranks is one of which the others own no rows, so the cycle does not notice.
 
 mod coarsen;
 mod galerkin;
-mod modes;
+pub(super) mod modes;
 
 use std::sync::Arc;
 
-use super::assemble::Layout;
-use super::collective::Outcome;
+use super::collective::{Outcome, locked};
 use super::comm::Comm;
 use super::coupled::Coupled;
 use super::partition::{Columns, Partition};
-use super::share::Matrix;
+use super::share::{Matrix, Share};
 use crate::amg::parts::{
-    Formed, Level, Modes, Storage, Stored, Team, diagonal_range, scale_for_range,
+    Formed, Level, Modes, Storage, Stored, Team, Transfer, diagonal_range, scale_for_range,
 };
-use crate::amg::{CoarseSolver, Coarsening, Cycle, Hierarchy, Multigrid, Setup, Smoother};
-use crate::kernels::{Operator, Real, Sliced, memory};
+use crate::amg::{CoarseSolver, Cycle, Hierarchy, Multigrid, SetupError, Shape, Smoother};
+use crate::kernels::{Operator, OutOfMemory, Real, Sliced, memory};
+use crate::solver::plan;
+use crate::solver::precondition::multigrid::Cycled;
 use coarsen::Coarsener;
 
 /// For a coarsest level that is too large to gather, where the diagonal is the rows' ℓ1 norms.
 const RELAXATION: CoarseSolver = CoarseSolver::Jacobi { iterations: 4, damping: 1.0 };
 
+/// Gives a level's prolongation again, and the owners of its columns.
+pub(super) type Step = Arc<dyn Fn() -> Result<(Share<f64>, Partition), OutOfMemory> + Send + Sync>;
+
+type Next<T, S> = (Transfer<S>, Grid<T>, Step);
+
 /// What to build.
-pub(super) struct Plan<'a, T> {
+pub(super) struct Plan<'a> {
     pub comm: &'a Arc<Comm>,
-    pub layout: &'a Layout,
-    pub setup: Setup,
-    pub cycle: Cycle,
+    pub method: plan::Multigrid,
     /// Whether the user chose the coarse solver.
     pub insists: bool,
-    pub single: bool,
     pub symmetric: bool,
-    pub near_null_space: &'a [T],
+    /// The coarsening of an earlier matrix, if that is to be kept.
+    pub kept: Option<&'a [Step]>,
 }
 
 /// What a set-up gives besides the preconditioner.
@@ -46,6 +50,7 @@ pub(super) struct Extras<T> {
     pub levels: Vec<crate::Level>,
     /// Whether the coarsest level is still on several ranks.
     pub ends_spread: bool,
+    pub steps: Vec<Step>,
 }
 
 /// One level during the set-up.
@@ -59,16 +64,21 @@ struct Grid<T: Real> {
 struct Ranks {
     comm: Arc<Comm>,
     rows: Vec<usize>,
+    /// For a K-cycle, the holders of each coarse level, if this rank is one of several.
+    holders: Vec<Option<Comm>>,
 }
 
+/// Nothing in a cycle fails on one rank alone, so it needs no roll call.
 impl Team for Ranks {
-    fn sum(&self, values: &mut [f64]) {
-        self.comm.sum(values);
+    fn sum(&self, level: usize, values: &mut [f64]) {
+        self.holders[level].iter().for_each(|holders| holders.plain_sum(values));
     }
 
     fn max(&self, mut value: f64) -> f64 {
-        self.comm.max(std::slice::from_mut(&mut value));
-        value
+        locked(&self.comm.expected_size).unwrap_or_else(|| {
+            self.comm.plain_max(std::slice::from_mut(&mut value));
+            value
+        })
     }
 
     fn rows(&self, level: usize) -> usize {
@@ -76,53 +86,62 @@ impl Team for Ranks {
     }
 }
 
-impl<T: Real> Plan<'_, T> {
+impl Plan<'_> {
     /// A's diagonal is positive.
-    pub fn build(&self, a: Matrix<T>) -> Outcome<(Multigrid<T>, Extras<T>)> {
+    pub fn build<T: Real>(
+        &self,
+        a: Matrix<T>,
+        modes: Option<Modes>,
+    ) -> Outcome<(Cycled<T>, Extras<T>)> {
+        let plan::Multigrid { setup, cycle, single, .. } = self.method;
         let (least, greatest) = diagonal_range(&a.a);
         let [least, greatest] = self.comm.maxima([-least, greatest])?;
-        let is_lower = self.single && size_of::<T>() > size_of::<f32>();
-        let mut cycle = self.cycle;
+        let is_lower = single && size_of::<T>() > size_of::<f32>();
+        let mut used = cycle;
         let (stored, extras) = match scale_for_range((-least, greatest)).filter(|_| is_lower) {
             Some(scale) => self
-                .hierarchy(a, scale, &mut cycle)
+                .hierarchy((a, modes), scale, &mut used)
                 .map(|(h, extras)| (Stored::Single(h, scale), extras))?,
-            None => {
-                self.hierarchy(a, 1.0, &mut cycle).map(|(h, extras)| (Stored::Full(h), extras))?
-            }
+            None => self
+                .hierarchy((a, modes), 1.0, &mut used)
+                .map(|(h, extras)| (Stored::Full(h), extras))?,
         };
-        Ok((Multigrid::shared(stored, cycle)?, extras))
+        let multigrid = Multigrid::shared(stored, used)?;
+        Ok((Cycled { multigrid, setup, cycle, symmetric: self.symmetric }, extras))
     }
 
-    fn hierarchy<S: Real>(
+    fn hierarchy<T: Real, S: Real>(
         &self,
-        Matrix { a, columns, partition }: Matrix<T>,
+        (Matrix { a, columns, partition }, modes): (Matrix<T>, Option<Modes>),
         scale: f64,
         cycle: &mut Cycle,
     ) -> Outcome<(Hierarchy<S>, Extras<T>)> {
-        let Self { comm, setup, .. } = self;
-        let Coarsening::Aggregation(settings) = setup.coarsening else {
-            unreachable!("classical coarsening has been refused")
-        };
-        let modes: Option<Modes> =
-            modes::finest(comm, a.rows(), settings.block_size, self.near_null_space)?;
+        let (comm, setup) = (self.comm, &self.method.setup);
         let share = partition.total().div_ceil(partition.holders().count());
-        let mut coarsener = Coarsener { comm, setup, settings, share, modes };
+        let mut coarsener = Coarsener { comm, setup, share, modes };
         let noise = memory::collect((0..a.rows()).map(|i| Formed::Given(&a).noise_in(i)))?;
         let mut grid = Grid { formed: Formed::Coarse(a, noise), columns, partition };
         let storage = Storage::for_cycle(cycle, scale, self.symmetric);
-        let is_dealt = self.layout.block.is_some();
-        cycle.first_revisited += usize::from(is_dealt);
 
-        let (mut levels, mut transfers, mut sizes, mut exact) = (vec![], vec![], vec![], None);
+        let (mut levels, mut transfers, mut steps, mut exact) = (vec![], vec![], vec![], None);
+        let (mut sizes, mut holders) = (Vec::<crate::Level>::new(), Vec::new());
         let ends_spread = loop {
             let [rows, entries] =
                 comm.totals([grid.formed.a().rows(), grid.formed.a().entry_count()])?;
+            let has_sums =
+                cycle.shape == Shape::K && !sizes.is_empty() && grid.partition.is_spread();
+            let own = has_sums.then(|| comm.subset(grid.formed.a().rows() > 0)).flatten();
+            memory::push(&mut holders, own)?;
             memory::push(&mut sizes, crate::Level { rows, entries })?;
-            let next = match transfers.len().checked_sub(is_dealt.into()) {
-                None => Some(coarsener.undeal(&grid, self.layout)?),
-                Some(done) if done < setup.max_levels => coarsener.coarsen(&grid)?,
-                Some(_) => None,
+            if entries as f64 > setup.most_entries * sizes[0].entries as f64 {
+                return Err(SetupError::TooDense.into());
+            }
+            let next = match self.kept {
+                Some(kept) => {
+                    kept.get(steps.len()).map(|step| coarsener.repeat(&grid, step)).transpose()?
+                }
+                None if steps.len() < setup.max_levels => coarsener.coarsen(&grid)?,
+                None => None,
             };
             let is_spread = grid.partition.is_spread();
             let relaxes = next.is_none() && is_spread && !self.insists;
@@ -132,20 +151,21 @@ impl<T: Real> Plan<'_, T> {
             let coarse_solver = next.is_none().then_some(cycle.coarse_solver);
             let level = self.store(grid, &storage, (coarse_solver, relaxes), &mut exact)?;
             memory::push(&mut levels, level)?;
-            let Some((transfer, coarse)) = next else { break is_spread };
+            let Some((transfer, coarse, step)) = next else { break is_spread };
+            memory::push(&mut steps, step)?;
             memory::push(&mut transfers, transfer)?;
             grid = coarse;
         };
         let rows = memory::collect(sizes.iter().map(|size| size.rows))?;
-        let team = Box::new(Ranks { comm: Arc::clone(comm), rows });
+        let team = Box::new(Ranks { comm: Arc::clone(comm), rows, holders });
         let (a, bytes) = exact.expect("the finest level has been stored");
-        let extras = Extras { a, bytes, levels: sizes, ends_spread };
+        let extras = Extras { a, bytes, levels: sizes, ends_spread, steps };
         Ok((Hierarchy::shared(levels, transfers, self.symmetric, team), extras))
     }
 
     /// The serial level of the rank's diagonal block, with its operator and diagonals widened to
     /// the whole rows. The first call also sets `exact`.
-    fn store<S: Real>(
+    fn store<T: Real, S: Real>(
         &self,
         Grid { formed, columns, partition }: Grid<T>,
         storage: &Storage,
@@ -162,7 +182,9 @@ impl<T: Real> Plan<'_, T> {
         };
         let inverse_diagonal = match relaxes {
             true => Some(l1()?),
-            false if self.cycle.smooths_with(|smoother| smoother == Smoother::GaussSeidel) => {
+            false
+                if self.method.cycle.smooths_with(|smoother| smoother == Smoother::GaussSeidel) =>
+            {
                 Some(formed.reciprocals(scale, guarded)?)
             }
             false => None,

@@ -1,6 +1,6 @@
 //! The near null space across ranks.
 
-use crate::Status;
+use crate::amg::Nodes;
 use crate::amg::parts::Modes;
 use crate::kernels::{Real, memory, vector};
 use crate::mpi::collective::Outcome;
@@ -8,35 +8,28 @@ use crate::mpi::comm::Comm;
 use crate::mpi::partition::Partition;
 
 /// As `Modes::new`, but all ranks scale a vector alike, and one with no rows has as many.
-pub(super) fn finest<T: Real>(
+pub(in crate::mpi) fn finest<T: Real>(
     comm: &Comm,
     rows: usize,
-    block: usize,
+    nodes: Option<&Nodes>,
     vectors: &[T],
 ) -> Outcome<Option<Modes>> {
-    if !rows.is_multiple_of(block) {
-        let cause = format!("block_size={block} does not divide this rank's {rows} rows");
-        return Err(Status::BadOption.because(cause).into());
-    }
     let given = comm.maxima([vectors.len().checked_div(rows).unwrap_or(0) as f64])?[0] as usize;
-    if vectors.len() != given * rows {
-        let cause = format!("another rank has {given} near-null vectors, and this has fewer");
-        return Err(Status::BadArgument.because(cause).into());
-    }
-    if given == 0 && block == 1 {
-        return Ok(None);
-    }
+    let nodes = match nodes {
+        Some(nodes) => nodes,
+        None if given == 0 => return Ok(None),
+        None => &Nodes::consecutive(rows, 1)?,
+    };
     let mut sizes =
         memory::collect((0..given).map(|k| vector::max_abs(&vectors[k * rows..][..rows])))?;
-    comm.check()?;
-    comm.max(&mut sizes);
+    comm.maximise(&mut sizes)?;
+    let count = if given == 0 { nodes.components } else { given };
     let value = |i: usize, mode: usize| match sizes.get(mode) {
         Some(size) => vectors[mode * rows + i].to_f64() / size.max(f64::MIN_POSITIVE),
-        None => f64::from(i % block == mode),
+        None => f64::from(usize::from(nodes.places[i].1) == mode),
     };
-    let unknown = |i: usize| ((0..).map(move |mode| value(i, mode)), i.is_multiple_of(block));
-    let count = if given == 0 { block } else { given };
-    Ok(Some(Modes::from_unknowns(count, (0..rows).map(unknown))?))
+    let values = memory::collect((0..rows * count).map(|k| value(k / count, k % count)))?;
+    Ok(Some(Modes::of_nodes(count, values, nodes)?))
 }
 
 /// The modes after each unknown `i` has gone to the owner of `id(i)`, which ascends.

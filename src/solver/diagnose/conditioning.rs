@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use super::rows::Rows;
 use crate::kernels::{OutOfMemory, Real, Square, fused, memory, vector};
 use crate::krylov::{self, Method, Settings, Stop, Workspace};
+use crate::solver::ranks::Ranks;
 
 /// The trial must gain this factor at each product, which makes 70 products for eight digits. A
 /// set-up and solve by multigrid take as long as about 100.
@@ -18,8 +19,8 @@ const LEAST_SHIFT: f64 = 0.02;
 const DOMINATED: f64 = 0.75;
 
 /// A's diagonal is positive.
-pub(super) fn is_easy<T: Real>(
-    a: &Square<'_, T>,
+pub(crate) fn is_easy<T: Real>(
+    (a, ranks): (&Square<'_, T>, &dyn Ranks),
     rows: &Rows,
     symmetric: bool,
 ) -> Result<bool, OutOfMemory> {
@@ -38,8 +39,8 @@ pub(super) fn is_easy<T: Real>(
         preconditioned: false,
         ..Settings::new(method, PACE.powi(PRODUCTS as i32), PRODUCTS / products)
     };
-    let (scaled, first) = (memory::zeroed(a.rows())?, vector::norm(&b));
-    let trial = &mut Trial { a, scales, scaled, first, products };
+    let (scaled, first) = (memory::zeroed(a.cols())?, ranks.norm(&b));
+    let trial = &mut Trial { a, ranks, scales, scaled, first, products };
     Ok(krylov::solve(trial, &settings, &b, &mut x, &mut Workspace::default())?.stop
         == Stop::Converged)
 }
@@ -47,6 +48,7 @@ pub(super) fn is_easy<T: Real>(
 /// A with a unit diagonal, so that the units of its unknowns do not matter.
 struct Trial<'a, T: Clone> {
     a: &'a Square<'a, T>,
+    ranks: &'a dyn Ranks,
     scales: Vec<T>,
     scaled: Vec<T>,
     first: f64,
@@ -58,8 +60,9 @@ impl<T: Real> krylov::System<T> for Trial<'_, T> {
     type Error = OutOfMemory;
 
     fn multiply(&mut self, z: &[T], y: &mut [T]) -> Result<(), OutOfMemory> {
-        let Self { a, scales, scaled, .. } = self;
-        vector::update_from_two(scaled, z, scales, |_, z, scale| z * scale);
+        let Self { a, ranks, scales, scaled, .. } = self;
+        vector::update_from_two(&mut scaled[..z.len()], z, scales, |_, z, scale| z * scale);
+        ranks.fill_ghosts(z.len(), scaled);
         a.multiply_with(scaled, y, |i, _, product| scales[i] * product);
         Ok(())
     }
@@ -78,5 +81,13 @@ impl<T: Real> krylov::System<T> for Trial<'_, T> {
         let done = (iteration * self.products) as i32;
         let is_behind = done >= 3 && residual > 1.5 * PACE.powi(done) * self.first;
         Ok(if is_behind { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+    }
+
+    fn sum(&self, values: &mut [f64]) {
+        self.ranks.sum(values);
+    }
+
+    fn max(&self, values: &mut [f64]) {
+        self.ranks.max(values);
     }
 }

@@ -139,7 +139,7 @@ impl Fields {
 
 /// The unknowns that have the same columns as unknown `i`, itself among them.
 fn twins<'a, T: Real>(a: &'a Square<'_, T>, i: usize) -> impl Iterator<Item = usize> + 'a {
-    a.row(i).indices().filter(move |&j| a.row(j).columns == a.row(i).columns)
+    a.row(i).indices().filter(move |&j| j < a.rows() && a.row(j).columns == a.row(i).columns)
 }
 
 /// The nodes whose rows have the same columns. A full node has its components in order.
@@ -166,7 +166,8 @@ fn from_pattern<T: Real>(a: &Square<'_, T>) -> Result<Option<Nodes>, OutOfMemory
     for i in 0..n {
         if places[i].1 == UNKNOWN {
             let mut sums = [0.0; MOST_COMPONENTS];
-            for (j, value) in a.off_diagonal(i).filter(|&(j, _)| places[j].1 != UNKNOWN) {
+            let is_known = |j: usize| j < n && places[j].1 != UNKNOWN;
+            for (j, value) in a.off_diagonal(i).filter(|&(j, _)| is_known(j)) {
                 sums[usize::from(places[j].1)] += value.to_f64();
             }
             places[i].1 =

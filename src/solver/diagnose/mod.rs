@@ -10,6 +10,8 @@ mod structure;
 pub(crate) use constraints::Constraints;
 pub(crate) use fields::{Fields, MOST_COMPONENTS};
 pub(crate) use structure::Structure;
+#[cfg(feature = "mpi")]
+pub(crate) use {conditioning::is_easy, fields::Numbering, rows::Rows};
 
 use super::input::{Family, KeptHints, Options, Preset};
 use super::prepare::Prepared;

@@ -61,7 +61,7 @@ pub(crate) struct Rows {
 
 impl Rows {
     /// For the principal submatrix on the unknowns that are `included`, whose diagonal has no zero.
-    pub(super) fn of<T: Real>(
+    pub fn of<T: Real>(
         a: &Square<'_, T>,
         symmetric: bool,
         included: impl Fn(usize) -> bool,
@@ -73,7 +73,9 @@ impl Rows {
             for (j, value) in a.off_diagonal(i).filter(|&(j, _)| included(j)) {
                 let share = value.to_f64() / diagonal;
                 (positive, negative) = (positive + share.max(0.0), negative - share.min(0.0));
-                let mirror = if symmetric { share } else { a.entry(j, i).to_f64() / diagonal };
+                // Another rank's row cannot be read.
+                let is_known = !symmetric && j < a.rows();
+                let mirror = if is_known { a.entry(j, i).to_f64() / diagonal } else { share };
                 skew += (share - mirror).abs();
                 both += share.abs() + mirror.abs();
             }
@@ -96,6 +98,15 @@ impl Rows {
             scattered: mean(found.scattered),
             ..found
         }
+    }
+
+    /// Whether they are those of a diffusion, perhaps with upwinded advection.
+    pub fn are_plain(&self) -> bool {
+        let is_unstable = self.is_advective() && (self.positive > 0.01 || self.has_mixed_units());
+        !(self.is_rough()
+            || self.is_wave_like()
+            || self.has_large_positive_entries()
+            || is_unstable)
     }
 
     /// A third leaves room for the rows beside a boundary, in all but the smallest meshes.

@@ -8,8 +8,9 @@ use super::neighbourhood::{has_local_null_vectors, is_expander};
 use super::rows::Rows;
 use crate::direct::estimate_operations;
 use crate::kernels::{OutOfMemory, Real, Square};
+use crate::solver::ranks::Serial;
 
-/// The default is a scalar diffusion, which is all that is assumed under MPI.
+/// The default is a scalar diffusion.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Structure {
     /// Only if the diagonal is positive.
@@ -26,7 +27,7 @@ pub(crate) struct Structure {
 }
 
 impl Structure {
-    pub(super) fn of<T: Real>(
+    pub fn of<T: Real>(
         a: &Square<'_, T>,
         symmetric: bool,
         positive_diagonal: bool,
@@ -34,22 +35,27 @@ impl Structure {
         let mut found = Self::default();
         if positive_diagonal {
             found.rows = Rows::of(a, symmetric, |_| true);
-            found.easy = is_easy(a, &found.rows, symmetric)?;
-            found.expander = !found.easy && is_expander(a)?;
+            found.easy = is_easy((a, &Serial), &found.rows, symmetric)?;
         } else {
             found.constraints = Constraints::find(a, symmetric);
         }
-        if found.easy {
-            return Ok(found);
-        }
+        if found.easy { Ok(found) } else { found.with_graph(a, symmetric, positive_diagonal) }
+    }
+
+    /// Adds what the pattern shows. `a` may be a compact piece of the matrix.
+    pub fn with_graph<T: Real>(
+        self,
+        a: &Square<'_, T>,
+        symmetric: bool,
+        positive_diagonal: bool,
+    ) -> Result<Self, OutOfMemory> {
+        let mut found = self;
+        found.expander |= positive_diagonal && is_expander(a)?;
         found.fields = Fields::find(a)?;
         let Self { rows, fields, expander, .. } = found;
         found.local_null_vectors =
             symmetric && rows.is_rough() && fields.is_none() && has_local_null_vectors(a)?;
-        let is_plain = positive_diagonal
-            && fields.is_none()
-            && !(rows.is_rough() || rows.is_wave_like() || rows.has_large_positive_entries())
-            && !(rows.is_advective() && (rows.positive > 0.01 || rows.has_mixed_units()));
+        let is_plain = positive_diagonal && fields.is_none() && rows.are_plain();
         if !is_plain && !expander {
             let triangles = if symmetric { 1.0 } else { 2.0 };
             found.factor_operations = Some(triangles * estimate_operations(a.pattern())?);

@@ -11,7 +11,7 @@ use crate::kernels::pool::sized;
 use crate::kernels::{Real, memory, vector};
 use crate::krylov::{self, Outcome, Stop};
 use crate::solver::diagnose::Facts;
-use crate::solver::input::{Family, Options};
+use crate::solver::input::{Family, Krylov, Options};
 use crate::solver::plan::{self, Recipe, Trial};
 use crate::solver::precondition::Preconditioner;
 use crate::solver::prepare::System;
@@ -208,8 +208,10 @@ impl<T: Real> Attempts<'_, T> {
         };
         let settings = settings(plan, (facts, options), target, left);
         let Vectors { krylov: workspace, spare } = self.vectors;
-        let operators =
+        let mut operators =
             Preconditioned::new(system, &**preconditioner, (weights, spare), (listener, target));
+        operators.is_given_residuals =
+            plan.krylov == Krylov::Cg && plan.recipe.is_multigrid() && weights.is_none();
         Ok((operators, krylov::Settings { first_guess, ..settings }, workspace))
     }
 

@@ -82,6 +82,9 @@ pub(super) struct Preconditioned<'a, T> {
     /// The residual from which the gain is next measured, and whether that has been reached.
     measure_from: f64,
     is_due: bool,
+    /// Whether the preconditioner is given the residuals, and the size of the next if that is known.
+    pub is_given_residuals: bool,
+    size: Option<f64>,
 }
 
 impl<'a, T: Real> Preconditioned<'a, T> {
@@ -93,7 +96,19 @@ impl<'a, T: Real> Preconditioned<'a, T> {
     ) -> Self {
         let measure_from = if weights.is_none() { 100.0 * target } else { -1.0 };
         let (gain, is_due) = (None, false);
-        Self { system, preconditioner, weights, spare, listener, gain, measure_from, is_due }
+        let (is_given_residuals, size) = (false, None);
+        Self {
+            system,
+            preconditioner,
+            weights,
+            spare,
+            listener,
+            gain,
+            measure_from,
+            is_due,
+            is_given_residuals,
+            size,
+        }
     }
 
     pub fn ending(&self, outcome: Outcome) -> Ending {
@@ -137,7 +152,10 @@ impl<T: Real> krylov::System<T> for Preconditioned<'_, T> {
     }
 
     fn precondition(&mut self, z: &[T], y: &mut [T]) -> Result<(), Error> {
-        self.solve(false, z, y).map(|()| self.measure_gain(z, y))
+        self.system.ranks.expect_size(self.size);
+        let solved = self.solve(false, z, y);
+        self.system.ranks.expect_size(None);
+        solved.map(|()| self.measure_gain(z, y))
     }
 
     fn multiply_transposed(&mut self, z: &[T], y: &mut [T]) -> Result<(), Error> {
@@ -153,6 +171,9 @@ impl<T: Real> krylov::System<T> for Preconditioned<'_, T> {
         if residual <= self.measure_from {
             (self.is_due, self.measure_from) = (true, residual / 16.0);
         }
+        // A Krylov method scales a residual that is far outside this range.
+        let is_known = self.is_given_residuals && (1e-20..1e20).contains(&residual);
+        self.size = is_known.then_some(residual);
         self.listener.hear(iteration, residual)
     }
 

@@ -8,8 +8,8 @@ use crate::solver::diagnose::{Constraints, Facts, Fields, Structure};
 use crate::solver::input::{Krylov, Options, Precision};
 use crate::solver::report::Error;
 
-/// A smoother, two block methods, two multigrids, the rungs of ILU and two factorizations.
-const MOST_CANDIDATES: usize = 7 + ilu::RUNGS;
+/// A smoother, two block methods, two multigrids, the rungs of ILU, two factorizations and Schwarz.
+const MOST_CANDIDATES: usize = 8 + ilu::RUNGS;
 
 pub(super) struct Candidate {
     pub recipe: Recipe,
@@ -28,9 +28,6 @@ pub(super) fn ranked(facts: &Facts, options: &Options) -> Vec<Candidate> {
     let is_hopeless = facts.structure.local_null_vectors || has_many_waves(facts);
     let work = if is_hopeless { f64::INFINITY } else { cost::MATCHED_ILU.work(facts, 150.0) };
     list.extend(levels.map(|recipe| Candidate { recipe, work, reason }));
-    if facts.distributed {
-        return list;
-    }
 
     // The estimate can be several times too high, so the analysis has the last word.
     let hope = facts.structure.factor_operations.map(|operations| operations / 3.0);
@@ -48,6 +45,11 @@ pub(super) fn ranked(facts: &Facts, options: &Options) -> Vec<Candidate> {
         list.insert(place, factorization(facts, options, most_operations));
     }
     list.push(factorization(facts, options, None));
+    if facts.distributed {
+        let place = place.unwrap_or(list.len() - 1);
+        let (work, reason) = (list[place].work, "the whole factors do not fit on one rank");
+        list.insert(place + 1, Candidate { recipe: Recipe::Schwarz, work, reason });
+    }
     list
 }
 
@@ -140,7 +142,6 @@ fn multigrids(facts: &Facts, is_free: bool) -> [Option<(Flavour, f64, &'static s
     use Flavour::*;
     let Structure { rows, expander, local_null_vectors, fields, .. } = facts.structure;
     let has_nodes = fields.is_some_and(|fields| fields.pressure.is_none());
-    let is_free = is_free && !facts.distributed;
     let first = if local_null_vectors || has_many_waves(facts) {
         (Smoothed, f64::INFINITY, "no factorization fits")
     } else if expander {

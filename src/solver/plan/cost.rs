@@ -47,9 +47,11 @@ pub(super) fn iterations_in(work: f64, recipe: &Recipe, facts: &Facts) -> f64 {
         Recipe::Multigrid { .. } => MULTIGRID,
         Recipe::SaddlePoint { .. } => BLOCKS,
         Recipe::PressureCorrection { .. } => PRESSURE_CORRECTION,
-        Recipe::Ilu | Recipe::MatchedIlu { .. } | Recipe::Exact { .. } | Recipe::LeastNorm => {
-            MATCHED_ILU
-        }
+        Recipe::Ilu
+        | Recipe::MatchedIlu { .. }
+        | Recipe::Exact { .. }
+        | Recipe::Schwarz
+        | Recipe::LeastNorm => MATCHED_ILU,
     };
     work / (cost.iteration * facts.entries.max(1) as f64)
 }

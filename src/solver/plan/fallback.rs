@@ -79,7 +79,13 @@ pub(super) fn untried(facts: &Facts, options: &Options, history: &[Trial]) -> Op
         }
     };
     let list = options.allows_other_families().then(|| candidates::ranked(facts, options))?;
-    list.into_iter().find(|next| !history.iter().any(|trial| rules_out(trial, &next.recipe)))
+    let has_outgrown_a_rank = history.iter().any(|trial| {
+        matches!(trial.plan.recipe, Recipe::Exact { .. })
+            && trial.outcome == Outcome::NotBuilt(Status::MemoryLimit)
+    });
+    list.into_iter()
+        .filter(|next| next.recipe != Recipe::Schwarz || has_outgrown_a_rank)
+        .find(|next| !history.iter().any(|trial| rules_out(trial, &next.recipe)))
 }
 
 /// The same preconditioner in full precision, or under a Krylov method that assumes less.

@@ -30,25 +30,18 @@ fn preconditioner(facts: &Facts, options: &Options) -> Result<(Recipe, &'static 
     let jacobi = Recipe::Jacobi { absolute: options.krylov == Some(Krylov::Minres) };
     let has_transpose = options.krylov != Some(Krylov::BiCg) || facts.symmetric;
     let multigrid = multigrid::recipe(facts, options, Flavour::Smoothed);
-    let is_classical = multigrid.as_ref().is_ok_and(|recipe| recipe.family() == Family::Classical);
     let is_auto = options.preset == Preset::Auto;
+    let is_hsl_or_aggressive = |recipe: &Result<Recipe, Error>| {
+        recipe.as_ref().is_ok_and(|recipe| recipe.family() == Family::Classical)
+            && (!is_auto || options.aggressive.is_some_and(|steps| steps > 1))
+    };
     Ok(match options.family() {
         Some(Family::None) => (Recipe::Identity, NAMED),
         Some(Family::Jacobi) => (jacobi, NAMED),
         Some(Family::Ilu) => (Recipe::Ilu, NAMED),
-        Some(Family::Direct) if facts.distributed => {
-            return unsuitable(
-                "the sparse LU does not run under MPI; fill=complete factors each rank's block",
-            );
-        }
         Some(Family::Direct) => {
             let single = options.precision == Some(Precision::Single);
             (Recipe::Exact { single, most_operations: None }, NAMED)
-        }
-        Some(family @ (Family::GaussSeidel | Family::SaddlePoint | Family::PressureCorrection))
-            if facts.distributed =>
-        {
-            return unsuitable(&format!("preconditioner={} does not run under MPI", family.name()));
         }
         Some(Family::GaussSeidel) => (Recipe::GaussSeidel, NAMED),
         Some(Family::SaddlePoint) => {
@@ -63,9 +56,9 @@ fn preconditioner(facts: &Facts, options: &Options) -> Result<(Recipe, &'static 
         Some(Family::PressureCorrection) => {
             (candidates::pressure_correction(facts, options)?, NAMED)
         }
-        _ if facts.distributed && is_classical => {
+        _ if facts.distributed && is_hsl_or_aggressive(&multigrid) => {
             return unsuitable(
-                "classical multigrid does not run under MPI; use preconditioner=aggregation",
+                "classical multigrid runs under MPI only without preset=hsl and aggressive",
             );
         }
         None if is_auto => {
@@ -104,8 +97,7 @@ fn check_multigrid(facts: &Facts, options: &Options) -> Result<(), Error> {
         )));
     }
     let (order, block_size) = (facts.order, options.block_size.unwrap_or(1));
-    // Each rank checks its own rows.
-    if !facts.distributed && !order.is_multiple_of(block_size) {
+    if !order.is_multiple_of(block_size) {
         let cause = format!("block_size={block_size} does not divide the order {order}");
         return Err(Status::BadOption.because(cause));
     }

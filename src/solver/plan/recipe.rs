@@ -42,6 +42,8 @@ pub(crate) enum Recipe {
         /// It is abandoned if the analysis foresees more.
         most_operations: Option<f64>,
     },
+    /// Under MPI, exact factors of each rank's rows and their neighbours.
+    Schwarz,
     /// Exact factors that give the shortest solution of a singular system.
     LeastNorm,
 }
@@ -87,7 +89,7 @@ impl Recipe {
                 Coarsening::Classical(_) => Family::Classical,
                 Coarsening::Aggregation(_) => Family::Aggregation,
             },
-            Self::Ilu | Self::MatchedIlu { .. } => Family::Ilu,
+            Self::Ilu | Self::MatchedIlu { .. } | Self::Schwarz => Family::Ilu,
             Self::Exact { .. } | Self::LeastNorm => Family::Direct,
         }
     }
@@ -161,6 +163,7 @@ impl fmt::Display for Recipe {
                 write!(f, "matched and scaled ILU, drop tolerance {:e}", ilu::drop_tolerance(level))
             }
             Self::Exact { .. } => write!(f, "sparse LU"),
+            Self::Schwarz => write!(f, "overlapping Schwarz"),
             Self::LeastNorm => write!(f, "the augmented system"),
         }
     }

@@ -95,7 +95,7 @@ fn the_first_method_follows_from_the_facts_and_the_options() {
         ("large unsymmetric wind", "", "aggregation32 bicgstab"),
         ("large unsymmetric gale", "", "aggregation32 gmres"),
         ("large stretched 3d", "", "classical32 cg"),
-        ("large stretched 3d mpi", "", "aggregation32 cg"),
+        ("large stretched 3d mpi", "", "classical32 cg"),
         ("large rough 3d", "", "aggregation32 cg"),
         ("large rough 2d", "", "direct32 gmres"),
         ("large rough edges 3d", "", "direct gmres."),
@@ -114,7 +114,7 @@ fn the_first_method_follows_from_the_facts_and_the_options() {
         ("", "krylov=minres cycle=k", "unsuitable"),
         ("", "block_size=3", "bad_option"),
         ("mpi", "", "aggregation cg"),
-        ("mpi", "preconditioner=direct", "unsuitable"),
+        ("mpi", "preconditioner=direct", "direct gmres."),
         ("mpi", "preset=hsl", "unsuitable"),
     ];
     assert_table(&table.map(|(matrix, options, expected)| (matrix, options, &[][..], expected)));
@@ -151,7 +151,7 @@ fn each_failure_leads_to_its_remedy() {
         ("", "", &[TOO_DEAR], "aggregation cg, direct gmres."),
         ("", "", &[NotBuilt(Status::OutOfMemory)], "aggregation cg"),
         ("saddle", "", &[TOO_LARGE, SLOW], "direct gmres., ilu0 gmres, ilu1 gmres"),
-        ("saddle mpi", "", &[TOO_LARGE], "ilu0 gmres"),
+        ("saddle mpi", "", &[TOO_LARGE, SLOW], "direct gmres., ilu gmres, ilu0 gmres"),
         (
             "",
             "",

@@ -9,10 +9,10 @@ mod jacobi;
 mod least_norm;
 mod matched;
 pub(crate) mod multigrid;
-mod near_null_space;
+pub(crate) mod near_null_space;
 mod pressure_correction;
 mod renumbered;
-mod saddle_point;
+pub(crate) mod saddle_point;
 mod traits;
 
 pub(crate) use traits::{Preconditioner, Size, Source};
@@ -42,6 +42,7 @@ pub(crate) fn build<T: Real>(
         Recipe::PressureCorrection { pressure } => {
             Box::new(pressure_correction::PressureCorrection::new(source, **pressure)?)
         }
+        Recipe::Schwarz => Box::new(exact::Exact::new(source, false, None)?),
         Recipe::LeastNorm => Box::new(least_norm::LeastNorm::new(source)?),
         Recipe::Ilu => Box::new(incomplete::Incomplete::new(source)?),
         Recipe::MatchedIlu { level, capped } => {

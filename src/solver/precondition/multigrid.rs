@@ -11,7 +11,7 @@ use crate::solver::plan;
 use crate::solver::report::{Error, Level, Status};
 
 /// An interleaved cycle costs as much as about three others, however few vectors it holds.
-const WORTH_INTERLEAVING: usize = 4;
+pub(crate) const WORTH_INTERLEAVING: usize = 4;
 
 pub(crate) struct Cycled<T> {
     pub multigrid: Multigrid<T>,

@@ -3,6 +3,9 @@
 //!
 //! With D the diagonal of K, the matrix L = BD⁻¹G − C stands in for minus the Schur complement.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use super::jacobi::Jacobi;
 use super::multigrid::Cycled;
 use super::traits::{Preconditioner, Size, Source};
@@ -10,10 +13,11 @@ use crate::kernels::pool::{Pool, sized};
 use crate::kernels::{Action, Csr, Operator, OutOfMemory, Real, Sliced, Square, memory, vector};
 use crate::solver::diagnose::Constraints;
 use crate::solver::plan::{Multigrid, Schur};
+use crate::solver::ranks::{Ranks, Serial};
 use crate::solver::report::{Error, Status};
 use crate::sparse::product;
 
-pub(super) struct SaddlePoint<T> {
+pub(crate) struct SaddlePoint<T> {
     /// The unknowns of K and then those of C, and the place of each unknown among them.
     unknowns: Vec<u32>,
     places: Vec<u32>,
@@ -21,8 +25,8 @@ pub(super) struct SaddlePoint<T> {
     sign: T,
     /// Each row of L is multiplied by one of these, so that its diagonal is.
     constraint_signs: Vec<T>,
-    g: Sliced<T>,
-    b: Sliced<T>,
+    g: Arc<dyn Operator<T>>,
+    b: Arc<dyn Operator<T>>,
     schur: Schur,
     /// What solves with K, and with L.
     primal: Box<dyn Preconditioner<T>>,
@@ -35,86 +39,145 @@ pub(super) struct SaddlePoint<T> {
 /// What the least-squares commutator needs to multiply by BD⁻¹KD⁻¹G − C.
 struct Commutator<T> {
     /// D⁻¹KD⁻¹ and −C.
-    k: Sliced<T>,
-    c: Sliced<T>,
+    k: Arc<dyn Operator<T>>,
+    c: Arc<dyn Operator<T>>,
+}
+
+/// The unknowns that a block's columns stand for. Within a kind, a rank's own come before its ghosts.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Kind {
+    Primal,
+    Constraint,
+}
+
+/// What is done differently with the blocks when ranks share them.
+pub(crate) trait Blocks<T: Real> {
+    fn operator(&mut self, block: Csr<T>, columns: Kind) -> Result<Arc<dyn Operator<T>>, Error>;
+
+    /// `left` times [G; I], which may have more ghosts than G.
+    fn schur_product(&mut self, left: &Csr<T>, g: &Csr<T>) -> Result<Csr<T>, Error>;
+
+    /// For K, or for what `schur_product` gave.
+    fn multigrid(
+        &mut self,
+        block: Square<'static, T>,
+        kind: Kind,
+        method: Multigrid,
+    ) -> Result<Box<dyn Preconditioner<T>>, Error>;
+}
+
+impl<T: Real> Blocks<T> for &Source<'_, T> {
+    fn operator(&mut self, block: Csr<T>, _: Kind) -> Result<Arc<dyn Operator<T>>, Error> {
+        Ok(Arc::new(Sliced::new(block.view(), 1.0)?))
+    }
+
+    fn schur_product(&mut self, left: &Csr<T>, g: &Csr<T>) -> Result<Csr<T>, Error> {
+        Ok(product(left.view(), above_identity(g)?.view())?)
+    }
+
+    fn multigrid(
+        &mut self,
+        block: Square<'static, T>,
+        _: Kind,
+        method: Multigrid,
+    ) -> Result<Box<dyn Preconditioner<T>>, Error> {
+        Cycled::of_block(self, &block, method)
+    }
 }
 
 impl<T: Real> SaddlePoint<T> {
-    pub fn new(
-        source: &Source<'_, T>,
+    pub(super) fn new(
+        mut source: &Source<'_, T>,
         schur: Schur,
-        [primal, pressure]: [Multigrid; 2],
+        methods: [Multigrid; 2],
     ) -> Result<Self, Error> {
-        let (a, n, symmetric) = (source.a, source.a.rows(), source.symmetric);
+        let (a, symmetric) = (source.a, source.symmetric);
         let found =
             Constraints::find(a, symmetric).ok_or_else(|| unsuitable("it has no constraints"))?;
-        let (m, sign) = (n - found.count, T::from_f64(found.sign));
-        let of_kind =
-            |kind: bool| (0..n as u32).filter(move |&i| found.includes(a, i as usize) == kind);
-        let mut unknowns = memory::with_capacity(n)?;
-        unknowns.extend(of_kind(false).chain(of_kind(true)));
-        let mut places = memory::zeroed(n)?;
-        (0..).zip(&unknowns).for_each(|(place, &i)| places[i as usize] = place);
-        let block = |rows: std::ops::Range<usize>,
-                     columns: std::ops::Range<usize>,
-                     scale: Scale<'_, T>| {
-            Csr::from_rows(
-                (rows.len(), columns.len()),
-                a.entry_count() / n * rows.len(),
-                |k, out| {
-                    let row = a.row(unknowns[rows.start + k] as usize);
-                    out.reserve(row.len())?;
-                    let entries = row.entries().map(|(j, value)| {
-                        ((places[j] as usize).wrapping_sub(columns.start), value)
-                    });
-                    out.extend_if(entries.map(|(j, value)| (j < columns.len(), j, sign * value)));
-                    let (columns, values) = out.open_row();
-                    scale(k, columns, values);
-                    Ok(())
-                },
-            )
+        Self::of_blocks(
+            (a, a.diagonal(), &Serial),
+            (found.sign, symmetric),
+            (schur, methods),
+            &mut source,
+        )
+    }
+
+    /// `diagonal` has an entry for each column of `a`, and K's have the given `sign`.
+    pub fn of_blocks(
+        (a, diagonal, ranks): (&Square<'_, T>, &[T], &dyn Ranks),
+        (sign, symmetric): (f64, bool),
+        (schur, [primal, pressure]): (Schur, [Multigrid; 2]),
+        blocks: &mut dyn Blocks<T>,
+    ) -> Result<Self, Error> {
+        let (n, width, sign) = (a.rows(), a.cols(), T::from_f64(sign));
+        let of_kind = |end: usize, is_primal: bool| {
+            (0..end as u32).filter(move |&i| (sign * diagonal[i as usize] > T::ZERO) == is_primal)
         };
-        let reciprocals = unknowns[..m].iter().map(|&i| sign / a.diagonal()[i as usize]);
-        let reciprocals = memory::collect(reciprocals)?;
+        let in_order = |end: usize| {
+            let (mut unknowns, mut places) = (memory::with_capacity(end)?, memory::zeroed(end)?);
+            unknowns.extend(of_kind(end, true).chain(of_kind(end, false)));
+            (0..).zip(&unknowns).for_each(|(place, &i)| places[i as usize] = place);
+            Ok::<(Vec<u32>, Vec<u32>), OutOfMemory>((unknowns, places))
+        };
+        let (unknowns, places) = in_order(n)?;
+        let with_ghosts = (width > n).then(|| in_order(width)).transpose()?;
+        let column_places = with_ghosts.as_ref().map_or(&places, |both| &both.1);
+        // K has m rows and w columns.
+        let (m, w) = (of_kind(n, true).count(), of_kind(width, true).count());
+        let block = |rows: Range<usize>, columns: Range<usize>, scale: Scale<'_, T>| {
+            let work = a.entry_count() / n.max(1) * rows.len();
+            Csr::from_rows((rows.len(), columns.len()), work, |k, out| {
+                let row = a.row(unknowns[rows.start + k] as usize);
+                out.reserve(row.len())?;
+                let entries = row.entries().map(|(j, value)| {
+                    ((column_places[j] as usize).wrapping_sub(columns.start), value)
+                });
+                out.extend_if(entries.map(|(j, value)| (j < columns.len(), j, sign * value)));
+                let (columns, values) = out.open_row();
+                scale(k, columns, values);
+                Ok(())
+            })
+        };
+        let reciprocals =
+            memory::collect(of_kind(width, true).map(|i| sign / diagonal[i as usize]))?;
         let as_given: Scale<'_, T> = &|_, _, _| ();
 
         // L = [BD⁻¹, −C] [G; I].
-        let left = block(m..n, 0..n, &|_, columns, values| {
+        let left = block(m..n, 0..width, &|_, columns, values| {
             let factor = |j: u32| reciprocals.get(j as usize).copied().unwrap_or(-T::ONE);
             values.iter_mut().zip(columns).for_each(|(value, &j)| *value *= factor(j));
         })?;
-        let g = block(0..m, m..n, as_given)?;
-        let mut l = product(left.view(), above_identity(&g)?.view())?;
+        let g = block(0..m, w..width, as_given)?;
+        let mut l = blocks.schur_product(&left, &g)?;
         drop(left);
         let constraint_signs = make_diagonal_positive(&mut l)?;
-        let (l, g) = (Square::new(l)?, Sliced::new(g.view(), 1.0)?);
-        let pressure = match schur {
-            Schur::Diagonal => Box::new(Jacobi::new(&l, false)?),
-            Schur::Multigrid | Schur::Commutator => Cycled::of_block(source, &l, pressure)?,
+        let (l, g) = (Square::new(l)?, blocks.operator(g, Kind::Constraint)?);
+        let mut inverse = |block: Square<'static, T>, kind, method, is_diagonal| match is_diagonal {
+            true => Ok(Box::new(Jacobi::new(&block, false)?) as Box<dyn Preconditioner<T>>),
+            false => blocks.multigrid(block, kind, method),
         };
-        drop(l);
-
-        let k = Square::new(block(0..m, 0..m, as_given)?)?;
-        let primal = match schur {
-            Schur::Multigrid => Box::new(Jacobi::new(&k, false)?),
-            Schur::Diagonal | Schur::Commutator => Cycled::of_block(source, &k, primal)?,
-        };
-        drop(k);
+        let pressure = inverse(l, Kind::Constraint, pressure, schur == Schur::Diagonal)?;
+        let k = Square::new(block(0..m, 0..w, as_given)?)?;
+        let primal = inverse(k, Kind::Primal, primal, schur == Schur::Multigrid)?;
         let commutator = if schur == Schur::Commutator {
-            let k = block(0..m, 0..m, &|i, columns, values| {
+            let k = block(0..m, 0..w, &|i, columns, values| {
                 let factor = |j: u32| reciprocals[j as usize];
                 values
                     .iter_mut()
                     .zip(columns)
                     .for_each(|(v, &j)| *v = reciprocals[i] * *v * factor(j));
             })?;
-            let c = block(m..n, m..n, &|_, _, values| values.iter_mut().for_each(|v| *v = -*v))?;
-            Some(Commutator { k: Sliced::new(k.view(), 1.0)?, c: Sliced::new(c.view(), 1.0)? })
+            let k = blocks.operator(k, Kind::Primal)?;
+            let c =
+                block(m..n, w..width, &|_, _, values| values.iter_mut().for_each(|v| *v = -*v))?;
+            Some(Commutator { k, c: blocks.operator(c, Kind::Constraint)? })
         } else {
             None
         };
-        let b = Sliced::new(block(m..n, 0..m, as_given)?.view(), 1.0)?;
-        let scratch = Pool::default();
+        let b = blocks.operator(block(m..n, 0..w, as_given)?, Kind::Primal)?;
+        // A rank must not run out of memory while its neighbours wait for a halo.
+        let scratch = Pool::holding(memory::zeroed(2 * n + m)?)?;
+        ranks.agree()?;
         Ok(Self {
             unknowns,
             places,

@@ -24,7 +24,7 @@ pub(crate) struct FixedRows<T> {
     rows: Vec<(u32, T)>,
     /// The number on all ranks.
     count: usize,
-    /// Whether any of this rank's has an entry besides its diagonal.
+    /// Whether any has an entry besides its diagonal.
     pub are_coupled: bool,
 }
 
@@ -41,9 +41,9 @@ fn is_fixed<T: Real>(a: &Square<'_, T>, i: usize) -> bool {
 /// A row's small entries may be small only in its own units: in Darcy flow they are all that ties
 /// the pressures together. Such rows are not fixed after all.
 fn release_those_that_matter<T: Real>(
-    a: &Square<'_, T>,
+    (a, ranks): (&Square<'_, T>, &dyn Ranks),
     rows: &mut Vec<(u32, T)>,
-) -> Result<(), OutOfMemory> {
+) -> Result<(), Error> {
     // How far each fixed unknown moves with the others, and −1 for a free one.
     let mut play = memory::filled(a.cols(), -1.0_f64)?;
     for &(i, diagonal) in rows.iter() {
@@ -51,6 +51,7 @@ fn release_those_that_matter<T: Real>(
         play[i as usize] = others / diagonal.abs().to_f64();
     }
     let mut matters = memory::filled(a.cols(), false)?;
+    ranks.fill_ghosts(a.rows(), &mut play);
     for j in (0..a.rows()).filter(|&j| play[j] < 0.0) {
         let (mut change, mut rest) = (0.0, 0.0);
         for (i, value) in a.row(j).entries().map(|(i, value)| (i, value.abs().to_f64())) {
@@ -61,6 +62,8 @@ fn release_those_that_matter<T: Real>(
             a.row(j).indices().for_each(|i| matters[i] |= play[i] > 0.0);
         }
     }
+    let (own, ghosts) = matters.split_at_mut(a.rows());
+    ranks.send_back(&|k| ghosts[k].into(), &mut |i, matters| own[i] |= matters > 0.0);
     rows.retain(|&(i, _)| !matters[i as usize]);
     Ok(())
 }
@@ -71,23 +74,33 @@ impl<T: Real> FixedRows<T> {
         let first = a.row_parts().find_first(|i| is_fixed(a, i).then_some(i));
         let fixed = (first.unwrap_or(a.rows())..a.rows()).filter(|&i| is_fixed(a, i));
         let mut rows = memory::collect(fixed.map(|i| (i as u32, a.diagonal()[i])))?;
-        let are_coupled = |rows: &[(u32, T)]| rows.iter().any(|row| a.row_len(row.0 as usize) > 0);
-        if are_coupled(&rows) {
-            release_those_that_matter(a, &mut rows)?;
+        let tally = |rows: &[(u32, T)]| {
+            let coupled = rows.iter().any(|row| a.row_len(row.0 as usize) > 0);
+            let mut sums = [rows.len() as f64, coupled.into()];
+            ranks.sum(&mut sums);
+            (sums[0] as usize, sums[1] > 0.0)
+        };
+        let (mut count, mut are_coupled) = tally(&rows);
+        if are_coupled {
+            release_those_that_matter((a, ranks), &mut rows)?;
+            (count, are_coupled) = tally(&rows);
         }
-        let are_coupled = are_coupled(&rows);
-        ranks.agree()?;
-        let count = ranks.total(rows.len() as f64) as usize;
         Ok((count > 0).then_some(Self { rows, count, are_coupled }))
     }
 
     /// `a` with these rows and their columns cleared, but for a diagonal entry like the others.
-    pub fn cleared_from(&self, a: &Square<'_, T>) -> Result<Square<'static, T>, OutOfMemory> {
-        let (n, fixed) = (a.rows(), self.mask(a.rows())?);
-        let typical = (0..n)
-            .find(|&i| !fixed[i] && a.diagonal()[i] != T::ZERO)
-            .map_or(T::ONE, |i| a.diagonal()[i]);
-        Square::new(Csr::from_rows((n, n), a.entry_count(), |i, out| {
+    pub fn cleared_from(
+        &self,
+        a: &Square<'_, T>,
+        ranks: &dyn Ranks,
+    ) -> Result<Square<'static, T>, Error> {
+        let fixed = self.columns(a, ranks)?;
+        let own = (0..a.rows()).find(|&i| !fixed[i] && a.diagonal()[i] != T::ZERO);
+        let own = own.map(|i| a.diagonal()[i]);
+        // A rank may have only fixed rows.
+        let any = ranks.greatest(own.map_or(f64::NEG_INFINITY, T::to_f64));
+        let typical = own.unwrap_or(if any.is_finite() { T::from_f64(any) } else { T::ONE });
+        let cleared = Csr::from_rows((a.rows(), a.cols()), a.entry_count(), |i, out| {
             out.reserve(a.row(i).len())?;
             if fixed[i] {
                 out.push(i, typical);
@@ -95,7 +108,16 @@ impl<T: Real> FixedRows<T> {
                 out.extend_if(a.row(i).entries().map(|(j, value)| (!fixed[j], j, value)));
             }
             Ok(())
-        })?)
+        });
+        Ok(Square::new(cleared?)?)
+    }
+
+    /// Whether each column of `a` is that of a fixed row, on any rank.
+    pub fn columns(&self, a: &Square<'_, T>, ranks: &dyn Ranks) -> Result<Vec<bool>, Error> {
+        let mut fixed = self.mask(a.cols())?;
+        let (own, ghosts) = fixed.split_at_mut(a.rows());
+        ranks.fetch(&|i| own[i].into(), &mut |k, is_fixed| ghosts[k] = is_fixed > 0.0);
+        Ok(fixed)
     }
 
     pub fn count(&self) -> usize {

@@ -53,7 +53,7 @@ impl<'a, T: Real> Prepared<'a, T> {
         fixed: Option<Arc<FixedRows<T>>>,
         base: usize,
     ) -> Result<Self, Error> {
-        let free = fixed.as_ref().map(|fixed| fixed.cleared_from(&whole)).transpose()?;
+        let free = fixed.as_ref().map(|fixed| fixed.cleared_from(&whole, &Serial)).transpose()?;
         let free = free.map_or_else(|| whole.clone(), Arc::new);
         let properties = properties(&free)?;
         Ok(Self { whole, free, fixed, properties, negated: false, scales: None, base })
@@ -65,7 +65,7 @@ impl<'a, T: Real> Prepared<'a, T> {
             return Ok(false);
         }
         let found = NullSpace::detect(&self.free, true)?;
-        Ok(found.map(|space| space.is_of(&self.whole)).transpose()? == Some(false))
+        Ok(found.map(|space| space.is_of(&self.whole, &Serial)).transpose()? == Some(false))
     }
 
     fn may_float(&self) -> bool {
@@ -120,7 +120,10 @@ impl<'a, T: Real> Prepared<'a, T> {
         rule: NullSpaceRule,
     ) -> Result<Option<NullSpace<T>>, Error> {
         let (symmetric, declared) = (self.properties.symmetric, rule == NullSpaceRule::Constant);
-        let checked = |given: &[T]| NullSpace::given(&self.whole, &self.free, given, symmetric);
+        let checked = |given: &[T]| {
+            let vectors = (given.len() / self.whole.rows(), given);
+            NullSpace::given([&self.whole, &self.free], vectors, symmetric, &Serial)
+        };
         let mut space = None;
         if !given.is_empty() {
             space = Some(checked(given)?);

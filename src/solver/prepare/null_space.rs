@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::basis::{Basis, orthonormalise};
 use crate::kernels::{OutOfMemory, Real, Square, memory, vector};
-use crate::solver::ranks::Serial;
+use crate::solver::ranks::{Ranks, Serial};
 use crate::solver::report::{Error, Status};
 
 /// A row sums to zero within this many roundings of its entries, and a component within the second.
@@ -36,25 +36,24 @@ impl<T: Real> NullSpace<T> {
     /// The span of the caller's `vectors`, each of which `a` must annihilate. `free` is `a` without
     /// its fixed rows, and `symmetric` describes that.
     pub fn given(
-        a: &Square<'_, T>,
-        free: &Square<'_, T>,
-        vectors: &[T],
+        [a, free]: [&Square<'_, T>; 2],
+        (count, vectors): (usize, &[T]),
         symmetric: bool,
+        ranks: &dyn Ranks,
     ) -> Result<Self, Error> {
-        let count = vectors.len() / a.rows();
         let bad = |k: usize, cause: &str| {
             Status::BadArgument.because(format_args!("null vector {} of {count} {cause}", k + 1))
         };
         let mut values = memory::copied(vectors)?;
-        if let (_, Some(k)) = orthonormalise(&Serial, count, &mut values) {
+        if let (_, Some(k)) = orthonormalise(ranks, count, &mut values) {
             return Err(bad(k, "is zero or depends on those before it"));
         }
         let mut two_sided = true;
-        for (k, given) in vectors.chunks_exact(a.rows()).enumerate() {
-            if !annihilates(a, false, given, VECTOR_ROUNDINGS)? {
+        for (k, given) in (0..count).map(|k| (k, &vectors[k * a.rows()..][..a.rows()])) {
+            if !annihilates((a, ranks), false, given, VECTOR_ROUNDINGS)? {
                 return Err(bad(k, "is not in the null space: its product with A is not zero"));
             }
-            two_sided &= symmetric || annihilates(free, true, given, VECTOR_ROUNDINGS)?;
+            two_sided &= symmetric || annihilates((free, ranks), true, given, VECTOR_ROUNDINGS)?;
         }
         Ok(Self::new(Basis::Vectors { count, values }, true, two_sided))
     }
@@ -69,7 +68,7 @@ impl<T: Real> NullSpace<T> {
         let mut values = memory::zeroed(a.rows())?;
         let entry = T::from_f64((rows.len() as f64).sqrt().recip());
         rows.iter().for_each(|&i| values[i as usize] = entry);
-        let two_sided = symmetric || annihilates(a, true, &values, VECTOR_ROUNDINGS)?;
+        let two_sided = symmetric || annihilates((a, &Serial), true, &values, VECTOR_ROUNDINGS)?;
         let basis = match ends.len() {
             1 => Basis::Vectors { count: 1, values },
             _ => Basis::Disjoint {
@@ -80,24 +79,87 @@ impl<T: Real> NullSpace<T> {
         Ok(Some(Self::new(basis, false, two_sided)))
     }
 
-    /// This rank's `rows` of the constants, for a symmetric matrix of this `order`.
+    /// As `detect`, where the rows are shared and this rank's are numbered from `first`. Each
+    /// component takes a whole vector, so beyond `MOST_SHARED` they are not looked for.
     #[cfg(feature = "mpi")]
-    pub fn constants(rows: usize, order: usize, declared: bool) -> Result<Self, OutOfMemory> {
-        let values = memory::filled(rows, T::from_f64((order as f64).sqrt().recip()))?;
-        Ok(Self::new(Basis::Vectors { count: 1, values }, declared, true))
+    pub fn detect_shared(
+        (a, ranks): (&Square<'_, T>, &dyn Ranks),
+        first: u64,
+        symmetric: bool,
+    ) -> Result<Option<Self>, Error> {
+        const MOST_SHARED: usize = 16;
+        const REGULAR: f64 = -1.0;
+        let (n, (rows, ends)) = (a.rows(), floating_components(a)?);
+        if ranks.greatest(ends.len() as f64) == 0.0 {
+            return Ok(None);
+        }
+        // The pieces on each rank take the least label among their neighbours, until all agree.
+        let mut labels = memory::filled(a.cols(), REGULAR)?;
+        let mut outside = Vec::new();
+        let piece = |k: usize| &rows[k.checked_sub(1).map_or(0, |k| ends[k])..ends[k]];
+        for k in 0..ends.len() {
+            for &i in piece(k) {
+                labels[i as usize] = (first + u64::from(piece(k)[0])) as f64;
+                let mut ghosts = a.row(i as usize).indices().filter(|&j| j >= n);
+                ghosts.try_for_each(|j| memory::push(&mut outside, (k, j)))?;
+            }
+        }
+        let mut has_changed = true;
+        while ranks.greatest(has_changed.into()) > 0.0 {
+            ranks.fill_ghosts(n, &mut labels);
+            has_changed = false;
+            for border in outside.chunk_by(|a, b| a.0 == b.0) {
+                let members = piece(border[0].0);
+                let least = border.iter().map(|&(_, j)| labels[j]).fold(f64::INFINITY, f64::min);
+                if least < labels[members[0] as usize] {
+                    members.iter().for_each(|&i| labels[i as usize] = least);
+                    has_changed = true;
+                }
+            }
+        }
+        let (mut values, mut count, mut last) = (Vec::new(), 0, REGULAR);
+        for seen in 0.. {
+            let later = labels[..n].iter().copied().filter(|&label| label > last);
+            last = -ranks.greatest(-later.fold(f64::INFINITY, f64::min));
+            if last == f64::INFINITY {
+                break;
+            } else if seen == MOST_SHARED {
+                return Ok(None);
+            }
+            let sums = (0..n).filter(|&i| labels[i] == last).filter_map(|i| zero_sum(a, i));
+            let mut sums =
+                sums.fold([0.0; 3], |all, row| [all[0] + row.0, all[1] + row.1, all[2] + 1.0]);
+            ranks.sum(&mut sums);
+            if cancels::<T>(sums[0], sums[1]) {
+                let entry = T::from_f64(sums[2].sqrt().recip());
+                memory::reserve_exact(&mut values, n)?;
+                values.extend(labels[..n].iter().map(|&l| if l == last { entry } else { T::ZERO }));
+                count += 1;
+            }
+        }
+        let mut two_sided = true;
+        for k in (0..count).filter(|_| !symmetric) {
+            two_sided &= annihilates((a, ranks), true, &values[k * n..][..n], VECTOR_ROUNDINGS)?;
+        }
+        Ok((count > 0).then(|| Self::new(Basis::Vectors { count, values }, false, two_sided)))
     }
 
     /// Whether `a` annihilates what `detect` has found.
-    pub(super) fn is_of(&self, a: &Square<'_, T>) -> Result<bool, OutOfMemory> {
+    pub fn is_of(&self, a: &Square<'_, T>, ranks: &dyn Ranks) -> Result<bool, OutOfMemory> {
         // Each component gets a value of its own, so that two cannot cancel.
         let mut v = self.right.merged(a.rows())?;
+        for k in a.rows()..v.len() {
+            let term = v[k] * T::from_f64(2.0 + ((k / a.rows()) as f64).sin());
+            v[k % a.rows()] += term;
+        }
+        v.truncate(a.rows());
         if let Basis::Disjoint { entries, ends } = &self.right {
             for (place, &(i, _)) in entries.iter().enumerate() {
                 let component = ends.partition_point(|&end| end <= place);
                 v[i as usize] = T::from_f64(2.0 + (component as f64).sin());
             }
         }
-        annihilates(a, false, &v, VECTOR_ROUNDINGS)
+        annihilates((a, ranks), false, &v, VECTOR_ROUNDINGS)
     }
 
     /// The matrix is the caller's with its rows multiplied by `scales`, and is symmetric.
@@ -137,7 +199,7 @@ impl<T: Real> NullSpace<T> {
         vector::add_scaled(&mut vectors, T::ONE, &d);
         let mut are_null = vector::first_non_finite(&vectors).is_none();
         for w in vectors.chunks_exact(n) {
-            are_null &= annihilates(transposed, false, w, ITERATED_ROUNDINGS)?;
+            are_null &= annihilates((transposed, &Serial), false, w, ITERATED_ROUNDINGS)?;
         }
         let basis = self.right.with_values(&Serial, vectors)?;
         are_null &= basis.dimension() == self.dimension();
@@ -157,25 +219,36 @@ impl<T: Real> NullSpace<T> {
 
 /// Whether each row of Av, or of Aᵀv, cancels to within so many `roundings` of its own terms.
 fn annihilates<T: Real>(
-    a: &Square<'_, T>,
+    (a, ranks): (&Square<'_, T>, &dyn Ranks),
     transposed: bool,
     v: &[T],
     roundings: f64,
 ) -> Result<bool, OutOfMemory> {
     /// Where a computed vector should be zero, it holds noise from its largest entries.
     const NOISE: f64 = 1.0 / 32.0;
-    let (mut sums, mut sizes) = (memory::zeroed::<f64>(v.len())?, memory::zeroed::<f64>(v.len())?);
-    let largest = vector::max_abs(v);
+    let (mut sums, mut sizes) =
+        (memory::zeroed::<f64>(a.cols())?, memory::zeroed::<f64>(a.cols())?);
+    let (n, mut ghosts) = (a.rows(), memory::zeroed::<f64>(a.cols() - a.rows())?);
+    let largest = ranks.greatest(vector::max_abs(v));
+    ranks.fetch(&|i| v[i].to_f64(), &mut |k, value| ghosts[k] = value);
+    let element = |j: usize| v.get(j).map_or_else(|| ghosts[j - n], |v| v.to_f64());
     for i in 0..a.rows() {
         for (j, value) in a.row(i).entries() {
             let (i, j) = if transposed { (j, i) } else { (i, j) };
-            let (value, entry) = (value.to_f64(), v[j].to_f64() / largest);
+            let (value, entry) = (value.to_f64(), element(j) / largest);
             sums[i] += value * entry;
             sizes[i] += value.abs() * entry.abs().max(NOISE);
         }
     }
     let tolerance = roundings * T::EPSILON.to_f64();
-    Ok(sums.iter().zip(sizes).all(|(sum, size)| sum.abs() <= tolerance * size))
+    [&mut sums, &mut sizes].into_iter().for_each(|terms| ranks.add_ghosts(n, terms));
+    let holds = sums[..n].iter().zip(sizes).all(|(sum, size)| sum.abs() <= tolerance * size);
+    Ok(ranks.greatest(f64::from(!holds)) == 0.0)
+}
+
+/// Whether a component's entries, whose magnitudes sum to `size`, add up to zero.
+fn cancels<T: Real>(total: f64, size: f64) -> bool {
+    total.abs() <= COMPONENT_ROUNDINGS * T::EPSILON.to_f64() * size
 }
 
 /// The sum of row `i` and of its magnitudes off the diagonal, if the first is zero up to rounding.
@@ -187,7 +260,8 @@ fn zero_sum<T: Real>(a: &Square<'_, T>, i: usize) -> Option<(f64, f64)> {
     (sum.abs() <= ROW_ROUNDINGS * T::EPSILON.to_f64() * size).then_some((sum, size))
 }
 
-/// The rows of the components that sum to zero, and where each component ends among them.
+/// The rows of the components that sum to zero, and where each component ends among them. One that
+/// reaches another rank's columns is only a piece, and its own total is not judged.
 ///
 /// A component's first row has nothing left of the diagonal, and a search from such a row ends at
 /// the first row that does not sum to zero. So a regular matrix is seldom searched at all.
@@ -208,11 +282,15 @@ fn floating_components<T: Real>(a: &Square<'_, T>) -> Result<(Vec<u32>, Vec<usiz
         met_by[first] = mark;
         memory::push(&mut rows, first as u32)?;
         let (mut next, mut total, mut total_size, mut floats) = (start, 0.0, 0.0, true);
+        let mut is_piece = false;
         while floats && next < rows.len() {
             let i = rows[next] as usize;
             let Some((sum, size)) = zero_sum(a, i) else { break };
             for j in a.row(i).indices() {
-                if met_by[j] == 0 {
+                if j >= a.rows() {
+                    is_piece = true;
+                    continue;
+                } else if met_by[j] == 0 {
                     met_by[j] = mark;
                     memory::push(&mut rows, j as u32)?;
                 }
@@ -221,8 +299,7 @@ fn floating_components<T: Real>(a: &Square<'_, T>) -> Result<(Vec<u32>, Vec<usiz
             }
             (next, total, total_size) = (next + 1, total + sum, total_size + size);
         }
-        let cancels = total.abs() <= COMPONENT_ROUNDINGS * T::EPSILON.to_f64() * total_size;
-        if floats && next == rows.len() && cancels {
+        if floats && next == rows.len() && (is_piece || cancels::<T>(total, total_size)) {
             memory::push(&mut ends, rows.len())?;
         } else {
             rows.truncate(start);
