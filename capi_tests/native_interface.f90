@@ -26,6 +26,7 @@ program native_interface
    call factors_with_given_pivots()
    call several_right_hand_sides()
    call singular()
+   call coordinates()
    call mistakes()
    call harrow_free(solver)
    call harrow_free(solver)
@@ -62,6 +63,42 @@ contains
       call expect(harrow_success, all(rows(:4) == [1, 3, 2, 4] .and. columns(:4) == [2, 1, 3, 4]))
       call harrow_get_modified_pivots(solver, counts, status)
       call expect(harrow_success, counts(1) == 0)
+   end subroutine
+
+   ! Springs between the nodes of a strip three wide, whose first three nodes are held.
+   subroutine coordinates()
+      integer, parameter :: nodes = 300, n = 2*nodes
+      integer, allocatable :: rows(:), columns(:)
+      real(dp), allocatable :: values(:)
+      integer :: ends(4), i, j, k, last, iterations(2)
+      real(dp) :: points(2, nodes), stretch(4), b(n), x(n)
+      allocate (rows(64*nodes), columns(64*nodes), values(64*nodes))
+      points = reshape([((i, j, j=0, 2), i=1, nodes/3)], shape(points))
+      rows(:6) = [(k, k=1, 6)]
+      columns(:6) = rows(:6)
+      values(:6) = 1
+      last = 6
+      do i = 1, nodes
+         do j = i + 1, min(i + 4, nodes)
+            stretch = [points(:, j) - points(:, i), points(:, i) - points(:, j)]
+            if (maxval(abs(stretch)) > 1.5_dp) cycle
+            ends = [2*i - 1, 2*i, 2*j - 1, 2*j]
+            rows(last + 1:last + 16) = [(ends, k=1, 4)]
+            columns(last + 1:last + 16) = [(spread(ends(k), 1, 4), k=1, 4)]
+            values(last + 1:last + 16) = [(stretch*stretch(k), k=1, 4)]
+            last = last + 16
+         end do
+      end do
+      b = [(sin(real(k, dp)), k=1, n)]
+      do k = 1, 2
+         call harrow_create(solver, 'preconditioner=aggregation block_size=2 coarse_size=20 tol=1e-6', status)
+         if (k == 2) call harrow_set_coordinates(solver, points, status)
+         call harrow_setup(solver, harrow_coordinate, n, rows(:last), columns(:last), values(:last), status)
+         call harrow_solve(solver, b, x, status)
+         call expect(harrow_success)
+         call harrow_report(solver, 'iterations', iterations(k), status)
+      end do
+      call expect(harrow_success, iterations(2) < 0.7*iterations(1))
    end subroutine
 
    subroutine several_right_hand_sides()

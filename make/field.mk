@@ -8,6 +8,8 @@ RUN_BENCH += --python $(VENV)/bin/python
 bench-drivers: bench-field-drivers
 
 bench-field-drivers: bench-packages lib $(addprefix $(DRIVERS)/,hypre mi20 native pardiso)
+	HARROW_LIBRARY="$(abspath $(BUILD)/lib/libharrow$(SO))" \
+	    $(VENV)/bin/pip install --quiet --disable-pip-version-check --force-reinstall --no-deps ./python
 
 bench-field: bench-field-drivers ## only the field systems, against hypre and PARDISO
 	$(RUN_BENCH) --sections field $(BENCH)

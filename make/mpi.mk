@@ -19,13 +19,19 @@ mpi-bindings:
 	    $(CARGO) clean --locked --profile $(PROFILE) -p mpi-sys; fi; mkdir -p $(CARGO_OUT) && echo $(MPI_NAME) >$$stamp
 endif
 
-.PHONY: test-mpi test-matrices-mpi mpi-packages bench-mpi bench-mpi-driver
+.PHONY: test-mpi test-mpich test-matrices-mpi mpi-packages bench-mpi bench-mpi-driver
 
 mpi-packages:
 	@$(INSTALL_PACKAGES) $(MPI_PACKAGES) gcc g++ gfortran binutils
 
 test-mpi: mpi-packages ## install with MPI=1, and run C and Fortran clients on 1 to 4 ranks
 	$(CARGO) test --locked --profile $(PROFILE) --features mpi --test mpi
+
+# Its ranks never yield a core while they wait, so the tests on many ranks are left out.
+test-mpich: mpi-packages ## the same clients with Debian's MPICH
+	@$(INSTALL_PACKAGES) mpich libmpich-dev
+	MPI_SUFFIX=.mpich MPICC=mpicc.mpich $(CARGO) test --locked --profile $(PROFILE) --features mpi --test mpi -- \
+	    clients package threads exports the_command
 
 test-matrices-mpi: mpi-packages ## solve each file in MATRICES=folder, and each field family, on 1 to 4 ranks
 	MATRICES="$(abspath $(MATRICES))" $(CARGO) test --locked --profile $(PROFILE) --features mpi --test mpi -- --ignored --nocapture

@@ -1,9 +1,11 @@
 /* Times one solver on one problem, checks its answer, and prints a line of JSON.
 
-       DRIVER FILE [tol=1e-8] [rounds=1] [update=0] [limit=0] [symmetric=0] [the solver's own key=value words]
+       DRIVER FILE [tol=1e-8] [rounds=1] [update=0] [limit=0] [symmetric=0] [rhs=1]
+                   [the solver's own key=value words]
 
    Times are means over the rounds. With update=CHANGE, new values follow the set-up. With
    limit=SECONDS, a run that takes longer is stopped. symmetric=1 says so for a file that does not.
+   rhs=COUNT gives that many right-hand sides in one call, which only native.c takes.
    Compile with -DWITH_MPI to divide the rows between ranks, -DSINGLE for single precision, and
    -DWIDE for 64-bit indices. */
 
@@ -90,16 +92,16 @@ static void forget_peak_memory(void) {
 }
 
 /* ‖b - Ax‖ / ‖b‖, in extended precision and with none of the solver's code. */
-static double relative_residual(const struct problem *a, const real *x) {
+static double relative_residual(const struct problem *a, const real *b, const real *x) {
     double *whole = allocate(a->order, sizeof *whole), residual = 0, rhs = 0;
     for (int i = 0; i < a->rows; i++) whole[a->first + i] = x[i];
     sum_over_ranks(whole, a->order);
     for (int i = 0; i < a->rows; i++) {
-        long double r = a->rhs[i];
+        long double r = b[i];
         for (int k = a->offsets[i]; k < a->offsets[i + 1]; k++)
             r -= (long double)a->values[k] * whole[a->columns[k]];
         residual += r * r;
-        rhs += (double)a->rhs[i] * a->rhs[i];
+        rhs += (double)b[i] * b[i];
     }
     free(whole);
     return sqrt(total(residual) / total(rhs));
@@ -112,6 +114,16 @@ static void change_values(struct problem *a, double change) {
     for (int i = 0; i < a->rows; i++)
         for (int k = a->offsets[i]; k < a->offsets[i + 1]; k++)
             a->values[k] *= (1 + slope * (a->first + i)) * (1 + slope * a->columns[k]);
+}
+
+/* The further ones are the first, with a ripple of their own. */
+static void repeat_rhs(struct problem *a, int count) {
+    real *all = allocate((size_t)count * a->rows, sizeof *all), *next = all;
+    for (int k = 0; k < count; k++)
+        for (int i = 0; i < a->rows; i++)
+            *next++ = a->rhs[i] * (1 + 0.5 * sin((double)k * (a->first + i)));
+    /* The old one is kept: freeing it would move malloc's threshold for fresh pages. */
+    a->rhs = all, a->rhs_count = count;
 }
 
 static void give_up(int signal) {
@@ -143,23 +155,24 @@ __attribute__((weak)) void solver_print_figures(void) {}
 
 struct request {
     double tolerance, update, limit;
-    int rounds, symmetric;
+    int rounds, symmetric, rhs_count;
     char options[1024];
 };
 
 static struct request parse_request(int count, char **words) {
-    struct request request = {.tolerance = 1e-8, .rounds = 1};
+    struct request request = {.tolerance = 1e-8, .rounds = 1, .rhs_count = 1};
     for (int i = 0; i < count; i++) {
         if (sscanf(words[i], "tol=%lf", &request.tolerance) == 1) continue;
         if (sscanf(words[i], "rounds=%d", &request.rounds) == 1) continue;
         if (sscanf(words[i], "update=%lf", &request.update) == 1) continue;
         if (sscanf(words[i], "limit=%lf", &request.limit) == 1) continue;
         if (sscanf(words[i], "symmetric=%d", &request.symmetric) == 1) continue;
+        if (sscanf(words[i], "rhs=%d", &request.rhs_count) == 1) continue;
         if (strlen(request.options) + strlen(words[i]) + 2 > sizeof request.options)
             fail("the options are too long");
         strcat(strcat(request.options, " "), words[i]);
     }
-    if (request.rounds < 1) fail("rounds must be at least 1");
+    if (request.rounds < 1 || request.rhs_count < 1) fail("rounds and rhs must be at least 1");
     return request;
 }
 
@@ -169,8 +182,10 @@ int main(int argc, char **argv) {
     start_ranks();
     struct problem a = load_problem(argv[1], rank, ranks);
     a.symmetric |= request.symmetric;
+    repeat_rhs(&a, request.rhs_count);
     solver_prepare(&a, request.options);
-    real *x = allocate(a.rows, sizeof *x);
+    const size_t length = (size_t)a.rhs_count * a.rows;
+    real *x = allocate(length, sizeof *x);
     const double threads_before = process_status("Threads:");
     forget_peak_memory();
     const double memory_before = megabytes("VmRSS:");
@@ -182,7 +197,7 @@ int main(int argc, char **argv) {
     give_up_after(request.limit);
     for (int round = 0; round < request.rounds; round++) {
         if (round > 0) solver_free();
-        memset(x, 0, a.rows * sizeof *x);
+        memset(x, 0, length * sizeof *x);
         double start = time_together();
         solver_setup(&a, request.tolerance, request.options);
         setup += (time_together() - start) / request.rounds;
@@ -205,9 +220,12 @@ int main(int argc, char **argv) {
     const double threads_started = process_status("Threads:") - threads_before;
     solver_free();
 
-    const double residual = relative_residual(&a, x);
-    if (!(residual <= request.tolerance))
-        fail("the true relative residual is %.3e after %d iterations", residual, iterations);
+    double residual = 0;
+    for (int k = a.rhs_count - 1; k >= 0; k--) {
+        residual = relative_residual(&a, a.rhs + (size_t)k * a.rows, x + (size_t)k * a.rows);
+        if (!(residual <= request.tolerance))
+            fail("the true relative residual is %.3e after %d iterations", residual, iterations);
+    }
     if (rank == 0) {
         putchar('{');
         solver_print_figures();

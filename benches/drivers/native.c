@@ -49,7 +49,7 @@ void solver_update(const struct problem *a) {
 
 int solver_solve(const struct problem *a, real *x) {
     double iterations;
-    check(TYPED(harrow_solve)(solver, 1, a->rhs, x));
+    check(TYPED(harrow_solve)(solver, a->rhs_count, a->rhs, x));
     check(harrow_report(solver, "iterations", &iterations));
     return iterations;
 }

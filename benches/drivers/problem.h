@@ -22,6 +22,7 @@ struct problem {
     int order, symmetric, first, rows;
     integer *offsets, *columns;
     real *values, *rhs;
+    int rhs_count;
 };
 
 /* Loads one part of a file that `bench-files binary` or assemble.py wrote. The second

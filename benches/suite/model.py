@@ -89,6 +89,7 @@ FURTHER = [Problem("shuffled3d", 64), Problem("porous3d", 90)]
 
 PYTHON = "python_peer.py"
 """The driver of the peers that are Python packages."""
+PYAMG = Solver("pyamg", PYTHON, tunings=("classical", "aggregation"))
 WORK_UNIT = Solver("product", "product", threads=2)
 READER = Solver("reader", "bench-files")
 MI20_1 = Solver("mi20-1", "mi20")

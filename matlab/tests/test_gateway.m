@@ -197,3 +197,18 @@ for k = 1:numel(files)
     assert(exist(name) == 2 && ~isempty(strfind(get_help_text(name), upper(name)))); %#ok<EXIST>
 end
 end
+
+function it_makes_the_rotation_from_coordinates()
+% Springs between the nodes of a strip three wide, held at one end.
+[y, x] = ndgrid(0:2, 0:99);
+[i, j] = find(triu(max(abs(x(:) - x(:)'), abs(y(:) - y(:)')) == 1));
+step = [x(j) - x(i), y(j) - y(i)];
+stretch = sparse(repmat((1:numel(i))', 1, 4), [2*i - 1, 2*i, 2*j - 1, 2*j], [step, -step]);
+A = stretch(:, 7:end)' * stretch(:, 7:end);
+b = sin(1:size(A, 1))';
+options = struct('preconditioner', 'aggregation', 'block_size', 2, 'coarse_size', 20, 'tol', 1e-6);
+[~, without] = harrow_solve(A, b, options);
+options.coordinates = [x(4:end)', y(4:end)'];
+[u, with] = harrow_solve(A, b, options);
+assert(norm(b - A * u) <= 1e-6 * norm(b) && with.iterations < 0.7 * without.iterations);
+end

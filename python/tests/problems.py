@@ -22,6 +22,18 @@ def neumann(m):
     return (a - scipy.sparse.diags(a @ np.ones(m * m))).tocsr()
 
 
+def truss(length):
+    """Springs between the nodes of a strip three wide, held at one end. Returns A and the nodes."""
+    points = np.array([(x, y) for x in range(length) for y in range(3)], float)
+    a = scipy.sparse.lil_matrix((6 * length, 6 * length))
+    for i, point in enumerate(points):
+        for j in range(i + 1, min(i + 5, len(points))):
+            if np.abs(step := points[j] - point).max() == 1:
+                ends, stretch = [2 * i, 2 * i + 1, 2 * j, 2 * j + 1], np.r_[step, -step]
+                a[np.ix_(ends, ends)] += np.outer(stretch, stretch)
+    return a.tocsr()[6:, 6:], points[3:]
+
+
 def vectors(*shape):
     return np.random.default_rng(1).standard_normal(shape)
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import scipy.sparse
 import scipy.sparse.linalg
-from problems import convection, line, neumann, poisson, residual, vectors
+from problems import convection, line, neumann, poisson, residual, truss, vectors
 
 A, B = poisson(40), vectors(1600)
 
@@ -113,6 +113,17 @@ def test_a_near_null_space_reaches_the_hierarchy():
     a = scipy.sparse.diags(scale) @ A @ scipy.sparse.diags(scale)
     solver = harrow.Solver(a, preconditioner="aggregation", near_null_space=scale)
     assert residual(a, solver.solve(B), B) <= 1e-8 and solver.report.iterations < 25
+
+
+def test_coordinates_give_the_rotation():
+    a, points = truss(100)
+    b, iterations = vectors(a.shape[0]), []
+    for given in (None, points):
+        options = {"preconditioner": "aggregation", "block_size": 2, "coarse_size": 20, "tol": 1e-6}
+        solver = harrow.Solver(a, coordinates=given, **options)
+        assert residual(a, solver.solve(b), b) <= 1e-6
+        iterations.append(solver.report.iterations)
+    assert iterations[1] < 0.7 * iterations[0]
 
 
 def test_a_shallow_copy_outlives_its_original():

@@ -222,3 +222,30 @@ impl<T: Real> Solver<T> {
         krylov::solve(&mut krylov::Operators { multiply, precondition }, &settings, b, x, krylov)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::amg::Setup;
+    use crate::gallery;
+
+    #[test]
+    fn a_large_coarsest_level_is_iterated_on_to_rounding() {
+        for (name, is_iterated) in
+            [("poisson2d:60", false), ("poisson3d:44", true), ("upwind3d:40", true)]
+        {
+            let a = Square::new(gallery::csr(name)).unwrap();
+            let setup = Setup { max_levels: 1, ..Setup::MI20 };
+            let amg = ToRounding::new(Hierarchy::build(&a, &setup).unwrap()).unwrap();
+            let cycle = Cycle { levels: 0, ..Cycle::MI20 };
+            let solver = amg.solver(&cycle).unwrap();
+            assert_eq!(matches!(solver, Solver::Multigrid(..)), is_iterated, "{name}");
+
+            let exact: Vec<f64> = (0..a.rows()).map(|i| (i as f64).sin()).collect();
+            let (mut b, mut x) = (exact.clone(), exact.clone());
+            a.multiply(&exact, &mut b);
+            amg.apply(&cycle, &b, &mut x).unwrap();
+            assert!(x.iter().zip(&exact).all(|(x, exact)| (x - exact).abs() < 1e-9), "{name}");
+        }
+    }
+}

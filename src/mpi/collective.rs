@@ -95,7 +95,7 @@ impl Comm {
         self.check_alive()?;
         caught(work).map_err(|mut error| {
             self.expect_size(None);
-            self.several.switch(false);
+            self.buffers.interleave(false);
             if !error.is_shared {
                 self.defer(error);
                 error = self.check().expect_err("this rank has failed");

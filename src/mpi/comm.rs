@@ -9,7 +9,7 @@ use ::mpi::environment::{Threading, is_finalized, is_initialized, threading_supp
 use ::mpi::ffi::{self, MPI_Comm, MPI_Datatype, MPI_Op, MPI_Request};
 use ::mpi::traits::Communicator;
 
-use super::interleaving::Interleaving;
+use super::buffers::Buffers;
 use crate::kernels::OutOfMemory;
 use crate::kernels::memory::{self, Zeroable};
 use crate::{Error, Status};
@@ -29,7 +29,7 @@ pub(crate) struct Comm {
     pub(super) deferred: Mutex<Option<Error>>,
     /// What `Ranks::expect_size` has promised.
     pub(super) expected_size: Mutex<Option<f64>>,
-    pub(super) several: Interleaving,
+    pub(super) buffers: Buffers,
 }
 
 /// Every reduction that a failure can come before has this one form. A rank that has failed need
@@ -145,7 +145,7 @@ impl Comm {
             succeed(ffi::MPI_Op_create(Some(join_records), 1, &mut join));
             (kind, join)
         };
-        let (requests, deferred, expected_size, several) = Default::default();
+        let (requests, deferred, expected_size, buffers) = Default::default();
         Self {
             raw,
             rank: rank as usize,
@@ -154,7 +154,7 @@ impl Comm {
             record,
             deferred,
             expected_size,
-            several,
+            buffers,
         }
     }
 

@@ -1,7 +1,7 @@
 //! The product with a distributed matrix. The rank's own block is multiplied while the halo is on
 //! its way, and the rows on the border are corrected when it has arrived.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use super::comm::Comm;
 use super::halo::Halo;
@@ -16,6 +16,13 @@ pub(super) struct Links {
     pub halo: Halo,
     /// The rows that have entries in other ranks' columns, ascending.
     pub rows: Vec<u32>,
+}
+
+impl Links {
+    /// A product needs a value for each shared unknown, each ghost and each row on the border.
+    fn buffer_lens(&self) -> [usize; 3] {
+        [self.halo.shared.len(), self.halo.ghosts.len(), self.rows.len()]
+    }
 }
 
 /// Those entries, with a row for each of `links.rows` and a column for each ghost.
@@ -50,8 +57,6 @@ pub(super) struct Coupled<T> {
     links: Arc<Links>,
     /// The halo then flows backwards, as sums for the owners of the ghosts.
     transposed: bool,
-    /// A value for each shared unknown, each ghost and each row on the border.
-    buffers: Mutex<[Vec<T>; 3]>,
 }
 
 impl<T: Real> Coupled<T> {
@@ -61,12 +66,8 @@ impl<T: Real> Coupled<T> {
         links: &Arc<Links>,
         transposed: bool,
     ) -> Result<Arc<Self>, OutOfMemory> {
-        let Links { halo, rows, .. } = &**links;
-        let [shared, ghosts, edge] =
-            [halo.shared.len(), halo.ghosts.len(), rows.len()].map(memory::zeroed);
-        links.comm.several.expect(halo.shared.len() + halo.ghosts.len() + rows.len());
-        let buffers = Mutex::new([shared?, ghosts?, edge?]);
-        Ok(Arc::new(Self { block, border, links: links.clone(), transposed, buffers }))
+        links.comm.buffers.reserve::<T>(links.buffer_lens().iter().sum())?;
+        Ok(Arc::new(Self { block, border, links: links.clone(), transposed }))
     }
 
     /// For `WIDTH` interleaved vectors, which share each message.
@@ -133,24 +134,23 @@ impl<T: Real> Operator<T> for Coupled<T> {
 
     fn bytes(&self) -> usize {
         let Links { halo, rows, .. } = &*self.links;
-        let buffers = (halo.shared.len() + halo.ghosts.len() + rows.len()) * size_of::<T>();
         // P and R share their links, and so do A and its rounded copy.
         let links = (halo.bytes() + size_of_val(&**rows)) / Arc::strong_count(&self.links);
-        self.block.bytes() + self.border.bytes() + links + buffers
+        self.block.bytes() + self.border.bytes() + links
     }
 
     fn apply(&self, x: &[T], y: &mut [T], action: Action<'_, T>) {
-        let buffers = &mut *self.buffers.lock().unwrap_or_else(PoisonError::into_inner);
-        self.product::<1>((x, y), action, buffers.each_mut().map(|buffer| &mut buffer[..]));
+        let (buffers, lens) = (&self.links.comm.buffers, self.links.buffer_lens());
+        buffers.with(lens, |buffers| self.product::<1>((x, y), action, buffers));
     }
 
     fn apply_to_all(&self, x: &[T], y: &mut [T], action: Action<'_, T>) {
-        let Links { comm, halo, rows } = &*self.links;
-        if !comm.several.is_on() {
+        let (buffers, lens) = (&self.links.comm.buffers, self.links.buffer_lens());
+        if !buffers.is_interleaved() {
             return self.apply(x, y, action);
         }
-        let lens = [halo.shared.len(), halo.ghosts.len(), rows.len()];
-        comm.several.with(lens, |buffers| self.product::<SEVERAL>((x, y), action, buffers));
+        let lens = lens.map(|len| SEVERAL * len);
+        buffers.with(lens, |buffers| self.product::<SEVERAL>((x, y), action, buffers));
     }
 
     /// This rank's rows, with the ghosts' columns after its own.

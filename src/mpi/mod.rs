@@ -5,6 +5,7 @@
 //! others learn of it at their next exchange; `collective` says how.
 
 mod assemble;
+mod buffers;
 mod collective;
 #[allow(unsafe_code)]
 mod comm;
@@ -12,7 +13,6 @@ mod coupled;
 mod diagnose;
 mod halo;
 mod hints;
-mod interleaving;
 mod multigrid;
 mod partition;
 mod placement;

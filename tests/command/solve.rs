@@ -62,6 +62,20 @@ fn a_near_null_space_from_a_file_reaches_the_solver() {
 }
 
 #[test]
+fn coordinates_from_a_file_reach_the_solver() {
+    let folder = Folder::new();
+    let node = |k: usize| format!("{} {} {}\n", k % 10, k / 10 % 10, k / 100);
+    folder.write("nodes", (0..1000).map(node).collect::<String>());
+    folder.write("few", (0..999).map(node).collect::<String>());
+    let solve = |flag| folder.run(&format!("solve --gallery elasticity3d:10 {flag}"));
+    let [modes, points] = ["--json", "--json --coordinates nodes"].map(|flag| solve(flag).json());
+    assert_eq!(points["grid_complexity"], modes["grid_complexity"]);
+    assert!(points["iterations"].as_u64().unwrap() <= modes["iterations"].as_u64().unwrap() + 1);
+    let refused = solve("--coordinates few");
+    assert!(refused.status == 2 && refused.err.contains("coordinates"), "{}", refused.err);
+}
+
+#[test]
 fn a_system_with_no_solution_is_not_reported_as_solved() {
     let folder = Folder::new();
     folder.write("S.mtx", "%%MatrixMarket matrix array real symmetric\n3 3\n1\n-1\n0\n2\n-1\n1\n");

@@ -226,3 +226,18 @@ fn host_threads_get_the_serial_result_from_their_own_handles_or_a_shared_one() {
         }
     });
 }
+
+#[test]
+fn a_solve_outlasts_a_cycle_that_diverges() {
+    let p = harrow::gallery::generate("supg2d:80").unwrap();
+    let entry = |k: usize| (p.columns[k] as usize, p.values[k]);
+    let a = Matrix(p.offsets.windows(2).map(|row| (row[0]..row[1]).map(entry).collect()).collect());
+    let iterations = solves_with(&a, &p.rhs, control(), &[GMRES, (2, -1), (3, 1)]);
+    assert!((41..45).contains(&iterations[0]), "{iterations:?}");
+
+    let handle = Handle::new(&a, control());
+    for (choice, max_its) in [(GMRES, 30), (GMRES, 40), ((0, 1), 50)] {
+        let (_, info) = handle.solve(&p.rhs, &SolveControl { max_its, ..method(choice) });
+        assert!(info.flag <= -200 && info.iterations <= max_its, "{info:?}");
+    }
+}

@@ -30,6 +30,11 @@ const SETTINGS: [(&str, &str); 10] = [
 /// A job that takes longer than this has hung.
 const TIME_OUT: &str = "200s";
 
+/// `mpicc`, `mpifort` or `mpirun`. Debian ends their names in `.mpich` or `.openmpi`.
+fn tool(name: &str) -> String {
+    format!("{name}{}", std::env::var("MPI_SUFFIX").unwrap_or_default())
+}
+
 const C: &str = "mpicc -std=c99 -pedantic -O1 -Wall -Wextra -Werror";
 const FORTRAN: &str = "mpifort -std=f2018 -Wall -Wextra -Wno-compare-reals -Werror \
     -fimplicit-none -fcheck=all,no-array-temps -ffpe-trap=zero,overflow,invalid";
@@ -43,6 +48,7 @@ fn prefix() -> &'static Path {
         let profile = if cfg!(debug_assertions) { "PROFILE=dev" } else { "PROFILE=release" };
         let mut make = Command::new("make");
         make.current_dir(checkout()).env_remove("MAKEFLAGS").args(["install", "MPI=1", profile]);
+        make.env("MPICC", tool("mpicc"));
         make.arg("FFLAGS=-std=f2018 -Wall -Wextra -Wno-compare-reals -Werror");
         make.arg(format!("BUILD={}", build.display()));
         run(make.arg(format!("PREFIX={}/prefix", folder.display())));
@@ -64,7 +70,7 @@ fn mpirun_with(
     static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
     let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
     let mut command = Command::new("timeout");
-    command.args(["--kill-after=10s", TIME_OUT, "mpirun", "-n", &ranks.to_string()]);
+    command.args(["--kill-after=10s", TIME_OUT, &tool("mpirun"), "-n", &ranks.to_string()]);
     command.arg(program).args(arguments).envs(SETTINGS).env_remove("HARROW_OPTIONS");
     command
         .env_remove("HARROW_NUM_THREADS")
@@ -76,9 +82,11 @@ fn mpirun_with(
 /// The folder holds the program, as `client`.
 fn compiled(source: &Path, compiler: &str, package: &str) -> tempfile::TempDir {
     let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+    let (name, flags) = compiler.split_once(' ').unwrap();
+    let compiler = tool(name);
     let script = format!(
         r#"eval "set -- \"\$0\" $(pkg-config --cflags --libs {package})"
-        {compiler} "$@" -lm -ldl -o client"#
+        {compiler} {flags} "$@" -lm -ldl -o client"#
     );
     let mut shell = Command::new("sh");
     shell.args(["-ec", &script]).arg(source).current_dir(&scratch);
@@ -114,7 +122,7 @@ fn fortran_clients() {
 fn the_package_requires_the_mpi_that_the_library_links() {
     let package = fs::read_to_string(prefix().join("lib/pkgconfig/harrow.pc")).unwrap();
     let linked = run(Command::new("readelf").arg("-d").arg(prefix().join("lib/libharrow.so")));
-    let requires = package.lines().find(|line| line.starts_with("Requires")).unwrap();
+    let requires = package.lines().find(|line| line.starts_with("requires=")).unwrap();
     let expected = if linked.contains("libmpich") { "mpich" } else { "ompi-c" };
     assert!(requires.ends_with(expected), "{requires}\n{linked}");
 }

@@ -93,6 +93,17 @@ fn each_method_can_be_asked_for() {
 }
 
 #[test]
+fn schwarz_has_coarse_levels_where_they_help() {
+    let on = |ranks, name| json(ranks, &["--gallery", name, "--options", "memory_limit=2M"]);
+    let [few, many] = [4, 16].map(|ranks| on(ranks, "plate2d:90"));
+    assert!(many["description"].as_str().unwrap().ends_with("with coarse levels"), "{many}");
+    assert!(number(&many, "iterations") <= 2.0 * number(&few, "iterations"), "{few}\n{many}");
+    let waves = on(4, "helmholtz2d:130");
+    let description = waves["description"].as_str().unwrap();
+    assert!(description.contains("Schwarz") && !description.contains("coarse"), "{waves}");
+}
+
+#[test]
 fn a_random_numbering_is_repaired() {
     let [serial, shared] = [0, 8].map(|ranks| json(ranks, &["--gallery", "shuffled3d:24"]));
     assert!(number(&shared, "operator_complexity") < 2.0, "{shared}");
@@ -117,7 +128,7 @@ fn coordinates_are_as_good_as_the_rigid_body_modes() {
         .unwrap();
     let modes = json(3, &["--gallery", &name]);
     let points = json(3, &["--gallery", &name, "--coordinates", path.to_str().unwrap()]);
-    assert_eq!(points["levels"], modes["levels"]);
+    assert_eq!(points["grid_complexity"], modes["grid_complexity"]);
     assert!(
         number(&points, "iterations") <= number(&modes, "iterations") + 1.0,
         "{modes}\n{points}"

@@ -132,6 +132,12 @@ fn the_nodes_of_an_elastic_body_are_found_by_node_or_by_component() {
         let found = solved(a, "preconditioner=aggregation");
         assert!(found.iterations <= told + 2 && told < blind, "{told} and {blind}\n{found}");
     }
+    for side in [8, 9, 12, 15] {
+        let a = System::gallery(&format!("elasticity3d:{side}"));
+        let by_component = renamed(&a, |i| Some(i % 3 * (a.n / 3) + i / 3), |_| 1.0);
+        let diagnosis = by_component.matrix().inspect().unwrap().diagnosis;
+        assert_eq!(diagnosis[0], "3 unknowns at each node, numbered by component", "{side}");
+    }
     let scalar = System::gallery("stencil27:12").matrix().inspect().unwrap();
     assert!(scalar.diagnosis.iter().all(|finding| !finding.contains("node")));
 }

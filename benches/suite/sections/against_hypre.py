@@ -15,7 +15,8 @@ COMPARISONS = [
     Comparison("MI20's defaults, 1 thread", model.MI20_1, f"{SAME}, 1 rank", model.HYPRE_SAME_1),
     Comparison("preset=auto, 2 threads", model.AUTO_2, f"{TUNED}, 2 ranks", model.HYPRE_TUNED_2),
 ]
-MEAN_SPEEDUP, WORST_SPEEDUP, MEMORY_RATIOS = 2.5, 1.5, [0.7, 0.7, 0.6]
+TARGETS = [(3.0, 2.0, 0.7), (2.7, 1.8, 0.7), (3.5, 2.5, 0.6)]
+"""For each comparison: the mean speed-up, the worst, and the memory."""
 MEMORY_METHOD = (
     "Process memory is the peak resident set (`VmHWM`), summed over ranks. Solver memory is that "
     "less what was resident before set-up: the caller's arrays, the program and MPI's runtime."
@@ -24,7 +25,8 @@ MEMORY_METHOD = (
 
 def summary(results: Results, problems: Sequence[Problem]) -> str:
     rows = []
-    for comparison, memory_target in zip(COMPARISONS, MEMORY_RATIOS, strict=True):
+    for comparison, targets in zip(COMPARISONS, TARGETS, strict=True):
+        mean_target, worst_target, memory_target = targets
         speedups = [comparison.speedup(results, problem) for problem in problems]
         memory = [
             [comparison.memory_ratio(results, p, key) for p in problems] for key in MEMORY_KEYS
@@ -39,8 +41,8 @@ def summary(results: Results, problems: Sequence[Problem]) -> str:
             [
                 comparison.our_title,
                 comparison.peer_title,
-                at_least(geometric_mean(speedups), MEAN_SPEEDUP),
-                at_least(worst, WORST_SPEEDUP) + culprit,
+                at_least(geometric_mean(speedups), mean_target),
+                at_least(worst, worst_target) + culprit,
                 *(at_most(geometric_mean(ratios), memory_target) for ratios in memory),
                 whole(geometric_mean(work)),
             ]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from .. import race
 from ..catalogue import CATALOGUE
-from ..comparison import Comparison
+from ..comparison import Comparison, geometric_mean
 from ..markdown import at_least, at_most, figure, quotient, ratio, table, whole
 from ..model import HYPRE_TUNED_2, SEVEN, WORK_UNIT, Problem, Section, Solver, assembled
 from ..results import Results
@@ -13,7 +13,7 @@ from .field import Duel, details, summary
 
 ON_RANKS = {n: Solver(f"mpi-{n}", "native-mpi", "preset=auto", ranks=n) for n in (1, 2, 4, 8)}
 ON_TWO = Comparison("preset=auto, 2 ranks", ON_RANKS[2], "hypre, tuned, 2 ranks", HYPRE_TUNED_2)
-LEAST_SPEEDUP, HELD_TO_IT = 1.5, ("poisson3d", "stencil27")
+MEAN_SPEEDUP = 2.7
 IN_THREE_DIMENSIONS = {
     *("flange_p1", "flange_p2", "layer_q1", "reservoir", "bubbles", "heat_step", "aquifer"),
     *("bracket_p1", "cantilever_p2", "stokes_th", "darcy_rt0", "eddy_nedelec"),
@@ -22,12 +22,10 @@ MOST_GROWTH = 1.3
 
 
 def against_hypre(results: Results, problems: Sequence[Problem]) -> str:
-    verdicts = [
-        f"- Speed-up on `{problem}`: {at_least(ON_TWO.speedup(results, problem), LEAST_SPEEDUP)}"
-        for problem in problems
-        if problem.family in HELD_TO_IT
-    ]
-    return "\n\n".join([ON_TWO.details(results, problems), "\n".join(verdicts)]).rstrip()
+    speedup = geometric_mean([ON_TWO.speedup(results, problem) for problem in problems])
+    memory = geometric_mean([ON_TWO.memory_ratio(results, p, "megabytes") for p in problems])
+    means = f"speed-up {at_least(speedup, MEAN_SPEEDUP)}, solver memory {at_most(memory, 1)}"
+    return f"{ON_TWO.details(results, problems)}\n\nGeometric means: {means}."
 
 
 def race_hypre(schedule: Schedule, problem: Problem, solvers: Sequence[Solver]) -> None:

@@ -7,7 +7,11 @@ from ..markdown import at_least, at_most, figure, quotient, ratio, table, whole
 from ..model import Problem, Section
 from ..results import Results
 
-GROWING = {"preset=auto": model.AUTO_2, "MI20's defaults": model.MI20_2}
+GROWING = {
+    "preset=auto": model.AUTO_2,
+    "MI20's defaults": model.MI20_2,
+    "hypre, same algorithm": model.HYPRE_SAME_2,
+}
 MOST_GROWTH = 1.3
 
 
@@ -24,7 +28,7 @@ def scaling(results: Results, problems: Sequence[Problem]) -> str:
             row = [title, whole(run["order"]), figure(run["seconds"]), whole(run["iterations"])]
             row += [whole(1e9 * time), whole(1e6 * memory)]
             rows.append(row + (["", ""] if run is runs[0] else judged))
-    header = ["Harrow, 2 threads", "Unknowns", "Seconds", "Iterations", "ns an unknown"]
+    header = ["On two cores", "Unknowns", "Seconds", "Iterations", "ns an unknown"]
     return table([*header, "Bytes an unknown", "Growth in time", "Growth in memory"], rows)
 
 

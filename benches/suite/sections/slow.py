@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..markdown import at_most, figure, quotient, table, whole
-from ..model import AUTO_1, PYTHON, Problem, Section, Solver, assembled
+from ..model import AUTO_1, PYAMG, PYTHON, Problem, Section, Solver, assembled
 from ..results import Results
 from ..schedule import Schedule
 
 SPLU = Solver("splu", PYTHON, "splu")
-PYAMG = Solver("pyamg", PYTHON, tunings=("classical", "aggregation"))
 JACOBI = AUTO_1.variant("jacobi", "preconditioner=jacobi")
 PLAIN = AUTO_1.variant("plain", "preconditioner=aggregation smoothed=false")
 SUBSTITUTION = AUTO_1.variant("ilu", "preconditioner=ilu fill=0")

@@ -1,4 +1,4 @@
-"""Harrow against itself: single precision, a crowded machine, new values, and reading a file."""
+"""Harrow against itself: single precision, a crowded machine, many solves, and reading a file."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -79,6 +79,18 @@ def updating(results: Results, problems: Sequence[Problem]) -> str:
     return f"{method}\n\n{table(header, rows)}"
 
 
+EIGHT = AUTO_2.variant("eight", "rhs=8")
+
+
+def batch(results: Results, problems: Sequence[Problem]) -> str:
+    rows = []
+    for problem in problems:
+        one, eight = (results.best(problem, s, by="solve")["solve"] for s in (AUTO_2, EIGHT))
+        rows.append([f"`{problem}`", figure(one), figure(eight), at_most(eight / one, 4)])
+    method = "The solve alone, with `preset=auto` on 2 threads."
+    return f"{method}\n\n{table(['Problem', 'One, s', 'Eight, s', 'Ratio'], rows)}"
+
+
 def reading(results: Results, problems: Sequence[Problem]) -> str:
     runs = {problem: results.best(problem, READER) for problem in problems}
     rows = [
@@ -111,6 +123,7 @@ SECTIONS = [
     Section(
         "update", "New values on the same pattern", SEVEN, [AUTO_2, *UPDATES.values()], updating
     ),
+    Section("batch", "Eight right-hand sides", SEVEN, [AUTO_2, EIGHT], batch),
     Section(
         "reading", "Reading a Matrix Market file", [Problem("poisson3d", 113)], [READER], reading
     ),

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::PoisonError;
 
+use super::divergence::{self, Progress};
 use super::flags::{Failure, Flag};
 use super::keep::Solver;
 use super::messages::Messages;
@@ -11,7 +12,7 @@ use super::types::{Control, Info, SolveControl, saturated};
 use crate::amg::Cycle;
 use crate::capi::{dump, pointer};
 use crate::kernels::{Operator, Real, memory, threads, vector};
-use crate::krylov::{self, Outcome, Stop, Workspace};
+use crate::krylov::{self, Method, Outcome, Settings, Stop, Workspace};
 
 /// The caller's two vectors, which may overlap.
 pub(super) struct Vectors<T> {
@@ -61,8 +62,19 @@ impl<T: Real> Solver<T> {
         let settings = solve_control.settings(self.a.rows(), messages)?;
         let work = |b: &[T], x: &mut [T], workspace: &mut Workspace<T>| {
             let a = a.unwrap_or(&*self.a);
-            let mut system = System { solver: self, a, cycle, control, messages, info };
-            let outcome = krylov::solve(&mut system, &settings, b, x, workspace)?;
+            let progress = (settings.method != Method::Stationary).then_some(Progress::NONE);
+            let mut system = System {
+                solver: self,
+                a,
+                cycle,
+                control,
+                messages,
+                info,
+                progress,
+                replacement: None,
+                earlier: 0,
+            };
+            let outcome = system.solve(&settings, b, x, workspace)?;
             if outcome.stop == Stop::NotFinite {
                 require_finite("the right-hand side", b, control)?;
                 if settings.first_guess && outcome.iterations == 0 {
@@ -178,6 +190,37 @@ struct System<'a, T: Real> {
     control: &'a Control<T>,
     messages: &'a Messages,
     info: &'a mut Info<T>,
+    /// While the cycle may still be replaced.
+    progress: Option<Progress>,
+    replacement: Option<Cycle>,
+    /// The iterations before it was.
+    earlier: usize,
+}
+
+impl<T: Real> System<'_, T> {
+    /// Goes on with another preconditioner if `progress` asks for it.
+    fn solve(
+        &mut self,
+        settings: &Settings,
+        b: &[T],
+        x: &mut [T],
+        workspace: &mut Workspace<T>,
+    ) -> Result<Outcome, Failure> {
+        let first = krylov::solve(self, settings, b, x, workspace)?;
+        let Some(replacement) = self.replacement.take() else { return Ok(first) };
+        self.messages.diagnostic(format_args!("the cycle diverges, so its coarse solver takes A"));
+        let goal = settings.relative_tolerance * first.first_residual;
+        let rest = Settings {
+            first_guess: true,
+            relative_tolerance: 0.0,
+            absolute_tolerance: settings.absolute_tolerance.max(goal),
+            max_iterations: settings.max_iterations.saturating_sub(first.iterations),
+            ..*settings
+        };
+        (self.cycle, self.progress, self.earlier) = (replacement, None, first.iterations);
+        let second = krylov::solve(self, &rest, b, x, workspace)?;
+        Ok(Outcome { iterations: first.iterations + second.iterations, ..second })
+    }
 }
 
 impl<T: Real> krylov::System<T> for System<'_, T> {
@@ -194,8 +237,17 @@ impl<T: Real> krylov::System<T> for System<'_, T> {
 
     /// Keeps `info` current, for a solve that the preconditioner's failure cuts short.
     fn progress(&mut self, iteration: usize, residual: f64) -> Result<ControlFlow<()>, Failure> {
+        let iteration = self.earlier + iteration;
         (self.info.iterations, self.info.residual) = (saturated(iteration), T::from_f64(residual));
         self.messages.diagnostic(format_args!("iteration {iteration:4}, residual {residual:.4e}"));
+        if self.progress.as_mut().is_some_and(|progress| progress.has_stalled(iteration, residual))
+        {
+            let cycle = (&self.cycle, self.info.clevels as usize);
+            self.replacement = divergence::replacement(&self.solver.preconditioner, self.a, cycle);
+            if self.replacement.is_some() {
+                return Ok(ControlFlow::Break(()));
+            }
+        }
         Ok(ControlFlow::Continue(()))
     }
 }

@@ -3,6 +3,7 @@
 mod apply;
 mod calls;
 mod controls;
+mod divergence;
 mod double;
 mod flags;
 mod fortran;

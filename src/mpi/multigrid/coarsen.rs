@@ -91,8 +91,9 @@ impl Coarsener<'_> {
         if rows == 0 || rows as f64 > self.setup.reduction * fine.partition.total() as f64 {
             return Ok(Err(rows));
         }
-        let most =
-            if rows <= self.setup.max_points { 1 } else { (rows + LEAST_ROWS / 2) / LEAST_ROWS };
+        // A coarse row has ten times the entries, and must not swamp a rank's share of the finest.
+        let each = (self.share / 50).clamp(LEAST_ROWS / 2, LEAST_ROWS);
+        let most = if rows <= self.setup.max_points { 1 } else { (rows + each / 2) / each };
         Ok(Ok(formed_on.gathered(most)?))
     }
 

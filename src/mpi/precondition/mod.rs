@@ -105,7 +105,12 @@ impl<T: Real> Context<'_, T> {
                 notes.push(format!("the preconditioner is gathered on rank {speaker}"));
                 Some(own)
             }
-            Recipe::Schwarz | Recipe::MatchedIlu { .. } => Some(schwarz::build(self, recipe, &a)?),
+            Recipe::Schwarz { coarse: Some(method) } => Some(
+                self.on_free_rows(&a, |free| schwarz::with_coarse_levels(self, **method, free))?,
+            ),
+            Recipe::Schwarz { coarse: None } | Recipe::MatchedIlu { .. } => {
+                Some(schwarz::build(self, recipe, &a)?)
+            }
             Recipe::Identity | Recipe::Jacobi { .. } | Recipe::Ilu => None,
         };
         let (block, border) = a.split(self.comm)?;
@@ -183,7 +188,7 @@ impl<T: Real> Context<'_, T> {
     ) -> Outcome<(Arc<dyn Preconditioner<T>>, Stored<T>)> {
         let (comm, size) = (self.comm, own.size());
         let moves = self.placement.relocation.as_ref().map_or(0, |relocation| relocation.bytes());
-        let own_bytes = size.bytes + bytes + moves;
+        let own_bytes = size.bytes + bytes + moves + comm.buffers.bytes();
         let [bytes, entries, modified_pivots, singles] = comm.totals([
             own_bytes,
             size.factor_entries.unwrap_or(0),
@@ -251,11 +256,11 @@ impl<T: Real> Preconditioner<T> for Distributed<T> {
             return self.own.apply_several(b, x);
         };
         multigrid.reserve_several()?;
-        comm.several.reserve()?;
+        comm.buffers.reserve_several()?;
         let largest = comm.maxima(b.map(vector::max_abs))?;
-        comm.several.switch(true);
+        comm.buffers.interleave(true);
         let applied = multigrid.apply_several_within(|k| largest[k], b, x);
-        comm.several.switch(false);
+        comm.buffers.interleave(false);
         Ok(applied?)
     }
 

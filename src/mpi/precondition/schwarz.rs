@@ -1,15 +1,15 @@
 //! Restricted additive Schwarz (Cai and Sarkis, 1999): each rank factors its rows together with those
 //! of its ghosts, and keeps its own part of each solution.
 
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use super::{Context, Own};
 use crate::Error;
-use crate::kernels::{Csr, Real, Square, memory, vector};
+use crate::kernels::{Action, Csr, Operator, Real, Square, memory, vector};
 use crate::mpi::collective::{Outcome, locked};
 use crate::mpi::halo::Neighbours;
 use crate::mpi::share::{Matrix, Share, sort_row};
-use crate::solver::plan::Recipe;
+use crate::solver::plan::{Multigrid, Recipe};
 use crate::solver::precondition::{Preconditioner, Size};
 
 struct Schwarz<T> {
@@ -70,5 +70,50 @@ impl<T: Real> Preconditioner<T> for Schwarz<T> {
     fn size(&self) -> Size {
         let (size, vectors) = (self.factors.size(), 2 * size_of_val(&*locked(&self.vectors)[0]));
         Size { bytes: size.bytes + self.neighbours.halo.bytes() + vectors, ..size }
+    }
+}
+
+/// A cycle of multigrid, and then Schwarz on its residual. The matrix is symmetric.
+struct WithCoarseLevels<T> {
+    a: Arc<dyn Operator<T>>,
+    cycle: Own<T>,
+    schwarz: Own<T>,
+    /// The residual, and its correction.
+    vectors: Mutex<[Vec<T>; 2]>,
+    bytes: usize,
+}
+
+pub(super) fn with_coarse_levels<T: Real>(
+    context: &Context<'_, T>,
+    method: Multigrid,
+    a: Matrix<T>,
+) -> Outcome<Own<T>> {
+    let context = &Context { fixed: None, kept: None, ..*context };
+    let schwarz = build(context, &Recipe::Schwarz { coarse: None }, &a)?;
+    let vectors = [memory::zeroed(a.a.rows())?, memory::zeroed(a.a.rows())?];
+    let (cycle, extras) = context.multigrid(method, a)?;
+    let bytes = extras.bytes + cycle.size().bytes + 2 * size_of_val(&*vectors[0]);
+    Ok(Box::new(WithCoarseLevels { a: extras.a, cycle, schwarz, vectors: vectors.into(), bytes }))
+}
+
+impl<T: Real> Preconditioner<T> for WithCoarseLevels<T> {
+    fn solve(&self, transposed: bool, b: &[T], x: &mut [T]) -> Result<(), Error> {
+        let [residual, correction] = &mut *locked(&self.vectors);
+        let (first, second) =
+            if transposed { (&self.schwarz, &self.cycle) } else { (&self.cycle, &self.schwarz) };
+        first.solve(transposed, b, x)?;
+        self.a.apply(x, residual, Action::Residual { b });
+        second.solve(transposed, residual, correction)?;
+        vector::add_scaled(x, T::ONE, correction);
+        Ok(())
+    }
+
+    fn description(&self) -> String {
+        format!("{} with coarse levels", self.schwarz.description())
+    }
+
+    fn size(&self) -> Size {
+        let size = self.schwarz.size();
+        Size { bytes: size.bytes + self.bytes, ..size }
     }
 }

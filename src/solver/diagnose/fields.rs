@@ -37,17 +37,20 @@ impl Fields {
     /// `None` for a scalar problem, or for fields that are not coupled.
     pub fn find<T: Real>(a: &Square<'_, T>) -> Result<Option<Self>, OutOfMemory> {
         let n = a.rows();
-        for count in
-            (2..=MOST_COMPONENTS).rev().filter(|&count| n.is_multiple_of(count) && n > count)
-        {
-            for numbering in [Numbering::ByNode, Numbering::ByComponent] {
-                let guess = Self { count, numbering, pressure: None };
-                if guess.has_alike_rows(a)
-                    && let Some(found) = guess.checked(a, |i| guess.place(n, i).1)
-                {
-                    return Ok(Some(found));
-                }
-            }
+        let counts = (2..=MOST_COMPONENTS).filter(|&count| n.is_multiple_of(count) && n > count);
+        let guesses = counts.flat_map(|count| {
+            [Numbering::ByComponent, Numbering::ByNode].map(|numbering| Self {
+                count,
+                numbering,
+                pressure: None,
+            })
+        });
+        // On a grid a wrong guess can pass too, but it spreads each row over more nodes.
+        let passed = guesses.filter_map(|guess| {
+            Some((guess.entries_at_a_node(a)?, guess.checked(a, |i| guess.place(n, i).1)?))
+        });
+        if let Some((_, found)) = passed.max_by(|one, other| one.0.total_cmp(&other.0)) {
+            return Ok(Some(found));
         }
         let Some(nodes) = from_pattern(a)? else { return Ok(None) };
         let guess =
@@ -82,26 +85,28 @@ impl Fields {
         }
     }
 
-    /// Whether a node's first and last rows reach mostly the same nodes. Neighbouring rows of a
-    /// scalar grid, which a wrong guess would group, share at most two thirds. Some of those nodes
-    /// must be reached in two fields, or the guess has grouped points that are far apart.
-    fn has_alike_rows<T: Real>(&self, a: &Square<'_, T>) -> bool {
+    /// The mean count of a row's entries at each node that it reaches, if a node's first and last rows
+    /// reach mostly the same nodes. Neighbouring rows of a scalar grid, which a wrong guess would
+    /// group, share at most two thirds. Some of those nodes must be reached in two fields, or the
+    /// guess has grouped points that are far apart.
+    fn entries_at_a_node<T: Real>(&self, a: &Square<'_, T>) -> Option<f64> {
         const NODES: usize = 12;
         let n = a.rows();
-        let (mut shared, mut twice, mut all) = (0, 0, 0);
+        let (mut shared, mut twice, mut all, mut nodes) = (0, 0, 0, 0.0);
         for node in sample(n / self.count).step_by(sample(n / self.count).count() / NODES + 1) {
             let [first, last] = [0, self.count - 1].map(|field| self.unknown(n, node, field));
             for (from, to) in [(first, last), (last, first)] {
                 for other in a.row(from).indices().take(100).map(|j| self.place(n, j).0) {
                     let columns = (0..self.count).map(|field| self.unknown(n, other, field));
                     shared += usize::from(columns.clone().any(|j| a.entry(to, j) != T::ZERO));
-                    twice +=
-                        usize::from(columns.filter(|&j| a.entry(from, j) != T::ZERO).count() > 1);
+                    let fields = columns.filter(|&j| a.entry(from, j) != T::ZERO).count();
+                    twice += usize::from(fields > 1);
+                    nodes += 1.0 / fields.max(1) as f64;
                     all += 1;
                 }
             }
         }
-        4 * shared > 3 * all && 10 * twice > all
+        (4 * shared > 3 * all && 10 * twice > all).then(|| all as f64 / nodes)
     }
 
     /// The guess, if the rows couple the fields and cancel over all of them, or over just one.

@@ -48,9 +48,18 @@ pub(super) fn ranked(facts: &Facts, options: &Options) -> Vec<Candidate> {
     if facts.distributed {
         let place = place.unwrap_or(list.len() - 1);
         let (work, reason) = (list[place].work, "the whole factors do not fit on one rank");
-        list.insert(place + 1, Candidate { recipe: Recipe::Schwarz, work, reason });
+        list.insert(place + 1, Candidate { recipe: schwarz(facts, options), work, reason });
     }
     list
+}
+
+/// It has coarse levels where a cycle is sure not to amplify an error, and has smooth ones to correct.
+fn schwarz(facts: &Facts, options: &Options) -> Recipe {
+    let Structure { rows, local_null_vectors, expander, .. } = facts.structure;
+    let is_definite = facts.symmetric && facts.positive_diagonal && !rows.is_wave_like();
+    let flavour = if rows.is_rough() { Flavour::Relaxed } else { Flavour::Smoothed };
+    let coarse = multigrid::nested(facts, options, flavour).ok();
+    Recipe::Schwarz { coarse: coarse.filter(|_| is_definite && !local_null_vectors && !expander) }
 }
 
 fn insists_on_multigrid(facts: &Facts, options: &Options) -> bool {

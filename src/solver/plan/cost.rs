@@ -50,7 +50,7 @@ pub(super) fn iterations_in(work: f64, recipe: &Recipe, facts: &Facts) -> f64 {
         Recipe::Ilu
         | Recipe::MatchedIlu { .. }
         | Recipe::Exact { .. }
-        | Recipe::Schwarz
+        | Recipe::Schwarz { .. }
         | Recipe::LeastNorm => MATCHED_ILU,
     };
     work / (cost.iteration * facts.entries.max(1) as f64)

@@ -84,7 +84,7 @@ pub(super) fn untried(facts: &Facts, options: &Options, history: &[Trial]) -> Op
             && trial.outcome == Outcome::NotBuilt(Status::MemoryLimit)
     });
     list.into_iter()
-        .filter(|next| next.recipe != Recipe::Schwarz || has_outgrown_a_rank)
+        .filter(|next| !matches!(next.recipe, Recipe::Schwarz { .. }) || has_outgrown_a_rank)
         .find(|next| !history.iter().any(|trial| rules_out(trial, &next.recipe)))
 }
 

@@ -57,7 +57,7 @@ fn budgeted(plan: Plan, facts: &Facts, options: &Options, history: &[Trial]) -> 
     };
     let budget = match plan.recipe {
         Recipe::Exact { .. } | Recipe::LeastNorm => Budget { window: 5, patience: 25 },
-        Recipe::MatchedIlu { .. } | Recipe::Schwarz => Budget { window: 60, patience: 500 },
+        Recipe::MatchedIlu { .. } | Recipe::Schwarz { .. } => Budget { window: 60, patience: 500 },
         // Where nothing is known of the factors, ILU's iterations grow as the square root of the order.
         Recipe::Multigrid(_) if facts.structure.factor_operations.is_none() => {
             Budget { window: 30, patience: facts.order.isqrt().max(60) }

@@ -43,7 +43,10 @@ pub(crate) enum Recipe {
         most_operations: Option<f64>,
     },
     /// Under MPI, exact factors of each rank's rows and their neighbours.
-    Schwarz,
+    Schwarz {
+        /// A cycle of this comes first, and carries the smooth errors from rank to rank.
+        coarse: Option<Box<Multigrid>>,
+    },
     /// Exact factors that give the shortest solution of a singular system.
     LeastNorm,
 }
@@ -89,7 +92,7 @@ impl Recipe {
                 Coarsening::Classical(_) => Family::Classical,
                 Coarsening::Aggregation(_) => Family::Aggregation,
             },
-            Self::Ilu | Self::MatchedIlu { .. } | Self::Schwarz => Family::Ilu,
+            Self::Ilu | Self::MatchedIlu { .. } | Self::Schwarz { .. } => Family::Ilu,
             Self::Exact { .. } | Self::LeastNorm => Family::Direct,
         }
     }
@@ -163,7 +166,7 @@ impl fmt::Display for Recipe {
                 write!(f, "matched and scaled ILU, drop tolerance {:e}", ilu::drop_tolerance(level))
             }
             Self::Exact { .. } => write!(f, "sparse LU"),
-            Self::Schwarz => write!(f, "overlapping Schwarz"),
+            Self::Schwarz { .. } => write!(f, "overlapping Schwarz"),
             Self::LeastNorm => write!(f, "the augmented system"),
         }
     }

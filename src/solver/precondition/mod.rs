@@ -42,7 +42,7 @@ pub(crate) fn build<T: Real>(
         Recipe::PressureCorrection { pressure } => {
             Box::new(pressure_correction::PressureCorrection::new(source, **pressure)?)
         }
-        Recipe::Schwarz => Box::new(exact::Exact::new(source, false, None)?),
+        Recipe::Schwarz { .. } => Box::new(exact::Exact::new(source, false, None)?),
         Recipe::LeastNorm => Box::new(least_norm::LeastNorm::new(source)?),
         Recipe::Ilu => Box::new(incomplete::Incomplete::new(source)?),
         Recipe::MatchedIlu { level, capped } => {
