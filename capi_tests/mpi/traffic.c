@@ -134,6 +134,7 @@ int main(int argc, char **argv) {
 
     /* With cubes so small the coarse levels are gathered, and only their holders add up a K-cycle's sums. */
     if (argc == 1) {
+        free_part(p), p = new_cubes(10);
         solver = set_up(p, "cycle=k smoothed=false coarse_size=10");
         widest_sum = 0;
         SUCCEEDS(harrow_apply_d(solver, 1, p.b, p.x));

@@ -130,6 +130,18 @@ pub(crate) fn reserve_exact<T>(vector: &mut Vec<T>, additional: usize) -> Result
     Ok(())
 }
 
+/// The same scratch space in either precision.
+#[cfg(feature = "mpi")]
+pub(crate) fn as_reals<T: super::Real>(words: &mut [f64]) -> &mut [T] {
+    // SAFETY: T is f32 or f64, for which any bits are a value and the alignment of f64 will do.
+    unsafe {
+        std::slice::from_raw_parts_mut(
+            words.as_mut_ptr().cast(),
+            size_of_val(words) / size_of::<T>(),
+        )
+    }
+}
+
 /// Lengthens a scratch vector to at least `len` elements.
 #[inline]
 pub(crate) fn lengthen<T: Copy + Default>(

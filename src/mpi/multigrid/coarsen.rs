@@ -92,7 +92,7 @@ impl Coarsener<'_> {
             return Ok(Err(rows));
         }
         // A coarse row has ten times the entries, and must not swamp a rank's share of the finest.
-        let each = (self.share / 50).clamp(LEAST_ROWS / 2, LEAST_ROWS);
+        let each = (self.share / 64).clamp(LEAST_ROWS / 2, LEAST_ROWS);
         let most = if rows <= self.setup.max_points { 1 } else { (rows + each / 2) / each };
         Ok(Ok(formed_on.gathered(most)?))
     }
