@@ -19,7 +19,7 @@ mpi-bindings:
 	    $(CARGO) clean --locked --profile $(PROFILE) -p mpi-sys; fi; mkdir -p $(CARGO_OUT) && echo $(MPI_NAME) >$$stamp
 endif
 
-.PHONY: test-mpi test-mpich test-matrices-mpi mpi-packages bench-mpi bench-mpi-driver
+.PHONY: test-mpi test-mpich test-matrices-mpi mpi-packages bench-mpi bench-mpi-counts bench-mpi-driver
 
 mpi-packages:
 	@$(INSTALL_PACKAGES) $(MPI_PACKAGES) gcc g++ gfortran binutils
@@ -51,3 +51,10 @@ $(MPI_LIBRARY)/lib/libharrow.a: Cargo.lock $(shell find src -name '*.rs') | mpi-
 bench-mpi-driver: benches/drivers/native.c $(DRIVER_SOURCES) $(MPI_LIBRARY)/lib/libharrow.a
 	$(MPICC) -DWITH_MPI -DWIDE $(CFLAGS) -Wall -Wextra -Werror $(HARROW_CFLAGS) $(filter %.c,$^) -o $(DRIVERS)/native-mpi \
 	    -L$(MPI_LIBRARY)/lib -Wl,-rpath,$(abspath $(MPI_LIBRARY)/lib) -lharrow -lm
+
+bench-mpi-counts: $(MPI_LIBRARY)/lib/libharrow.a ## count each rank's messages and memory, on 1 to 64 ranks
+	$(MPICC) $(CFLAGS) -Wall -Wextra -Werror $(HARROW_CFLAGS) capi_tests/mpi/traffic.c -o $(DRIVERS)/traffic \
+	    -L$(MPI_LIBRARY)/lib -Wl,-rpath,$(abspath $(MPI_LIBRARY)/lib) -lharrow -lm
+	for ranks in 1 2 4 8 16 27 32 64; do \
+	    mpirun --allow-run-as-root --oversubscribe --bind-to none --mca btl self,vader --mca mpi_yield_when_idle 1 \
+	        -n $$ranks $(DRIVERS)/traffic 30 || exit; done
