@@ -62,7 +62,7 @@ impl<T: Real> Solver<T> {
         let settings = solve_control.settings(self.a.rows(), messages)?;
         let work = |b: &[T], x: &mut [T], workspace: &mut Workspace<T>| {
             let a = a.unwrap_or(&*self.a);
-            let progress = (settings.method != Method::Stationary).then_some(Progress::NONE);
+            let progress = (settings.method != Method::Stationary).then(Progress::new);
             let mut system = System {
                 solver: self,
                 a,

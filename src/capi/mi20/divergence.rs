@@ -22,7 +22,9 @@ pub(super) struct Progress {
 }
 
 impl Progress {
-    pub const NONE: Self = Self { least: f64::INFINITY, earlier: f64::INFINITY, next_look: 0 };
+    pub fn new() -> Self {
+        Self { least: f64::INFINITY, earlier: f64::INFINITY, next_look: 0 }
+    }
 
     /// It is true at most once.
     pub fn has_stalled(&mut self, iteration: usize, residual: f64) -> bool {
