@@ -10,7 +10,8 @@ use crate::matrix::{Matrix, norm};
 /// Set-up's flag, and the iterations that an independent model of the algorithm needs.
 const KNOWN: [(&str, i32, i32); 14] = [
     ("1138_bus", 0, 6),
-    ("add32", 12, 5),
+    // Its coarsening ends early, but on a level too small for warning 12.
+    ("add32", 0, 5),
     ("airfoil", 0, 5),
     ("bar", 0, 24),
     ("bcsstk03", 12, 46),
