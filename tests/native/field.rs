@@ -69,6 +69,18 @@ fn each_method_can_be_asked_for() {
 }
 
 #[test]
+fn a_few_hubs_do_not_make_a_circuit_an_expander() {
+    const CELLS: usize = 6000;
+    // A chain, each of whose cells leaks to one of 20 lines and to one of 19 others.
+    let links =
+        |i: usize| [(i, i + 1, 1.0), (i, CELLS + 1 + i % 20, 1e-6), (i, CELLS + 21 + i % 19, 1e-6)];
+    let both_ways = |(i, j, g): (usize, usize, f64)| [(i, i, g), (j, j, g), (i, j, -g), (j, i, -g)];
+    let entries = (0..CELLS).flat_map(links).flat_map(both_ways).chain([(0, 0, 1.0)]);
+    let report = solved(&System::new(CELLS + 40, entries), "");
+    assert!(report.attempts.iter().all(|tried| !tried.method.contains("Jacobi")), "{report}");
+}
+
+#[test]
 fn a_triangular_matrix_takes_one_sweep() {
     let lower = System::poisson(&[50, 50]).map(|(i, j, v)| if j <= i { v.min(2.0) } else { 0.0 });
     for a in [lower.transposed(), lower] {

@@ -3,6 +3,10 @@
 use super::rows::sample;
 use crate::kernels::{OutOfMemory, Real, Square, memory};
 
+/// A hub's row is over this many times the mean. A graph grown by preferential attachment has under
+/// 2 per cent of such rows, and expands without them.
+const HUB: usize = 5;
+
 /// The unknowns nearest to a seed, by distance.
 struct Ball {
     members: Vec<u32>,
@@ -11,9 +15,10 @@ struct Ball {
 }
 
 impl Ball {
-    /// Whole shells, until it has `size` members. A row that is nearly full leads nowhere, since one
-    /// such border would make any mesh look small.
+    /// Whole shells, until it has `size` members. A hub other than the seed leads nowhere, since a few
+    /// borders or supply lines would make any mesh or circuit look small.
     fn around<T: Real>(a: &Square<'_, T>, seed: usize, size: usize) -> Result<Self, OutOfMemory> {
+        let longest = HUB * a.entry_count().div_ceil(a.rows());
         let mut is_met = memory::zeroed::<bool>(a.rows())?;
         let mut ball =
             Self { members: memory::filled(1, seed as u32)?, ends: memory::filled(1, 1)? };
@@ -22,7 +27,7 @@ impl Ball {
         while !shell.is_empty() && ball.members.len() < size {
             for k in shell.clone() {
                 let row = a.row(ball.members[k] as usize);
-                if row.len() * row.len() <= 100 * a.rows() {
+                if row.len() * row.len() <= 100 * a.rows() && (k == 0 || row.len() <= longest) {
                     memory::reserve(&mut ball.members, row.len())?;
                     let is_new = |j: &u32| !std::mem::replace(&mut is_met[*j as usize], true);
                     ball.members.extend(row.columns.iter().copied().filter(is_new));
