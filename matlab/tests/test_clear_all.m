@@ -1,8 +1,6 @@
 % CLEAR ALL frees every hierarchy, and a handle from before it names none after it.
 % It also clears this script's variables, so they are kept in the root object.
-resident = @() [0 1] * sscanf(fileread('/proc/self/statm'), '%d', 2);
-setappdata(0, 'resident', resident);
-setappdata(0, 'pages', []);
+setappdata(0, 'bytes', []);
 for pass = 1:12
     A = gallery('poisson', 150);
     hsl_mi20_setup(A);
@@ -12,10 +10,11 @@ for pass = 1:12
     if pass <= 8
         clear all;
     end
-    setappdata(0, 'pages', [getappdata(0, 'pages'), feval(getappdata(0, 'resident'))]);
+    setappdata(0, 'bytes', [getappdata(0, 'bytes'), allocated_bytes()]);
 end
-pages = getappdata(0, 'pages');
-assert(pages(8) - pages(4) < (pages(12) - pages(9)) / 3, 'resident pages: %s', mat2str(pages));
+bytes = getappdata(0, 'bytes');
+one_hierarchy = (bytes(12) - bytes(9)) / 3;
+assert(bytes(8) - bytes(4) < one_hierarchy / 10, 'allocated bytes: %s', mat2str(bytes));
 
 clear all;
 [~, first] = hsl_mi20('setup', speye(2));

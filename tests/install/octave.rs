@@ -11,6 +11,7 @@ pub fn scripts_work(prefix: &Path) {
     let client = Client::new(prefix);
     client.prints_as(&format!("{OCTAVE} poisson_grid.m"), "poisson_grid.m");
     client.take("matlab/tests/.");
+    client.shell("mkoctfile --mex -Wall -Wextra -Werror allocated_bytes.c");
     for test in ["test_gateway", "test_clear_all"] {
         let output = client.shell(&format!("{OCTAVE} --eval {test}"));
         assert!(output.ends_with(" passed, 0 failed\n") && !output.starts_with('0'), "{output}");
