@@ -42,15 +42,16 @@ impl<T: Real> Formed<'_, T> {
     /// RAP.
     pub fn galerkin<S: Real>(
         &self,
-        to: &Interpolation<S>,
+        r: &Csr<S>,
+        p: &Csr<S>,
     ) -> Result<Formed<'static, T>, OutOfMemory> {
-        let mut noise = memory::zeroed::<f64>(to.r.rows())?;
-        to.r.row_parts().for_each(&mut noise[..], |rows, noise| {
+        let mut noise = memory::zeroed::<f64>(r.rows())?;
+        r.row_parts().for_each(&mut noise[..], |rows, noise| {
             let carried = |(i, weight): (usize, S)| weight.to_f64().abs() * self.noise_in(i);
             rows.zip(noise)
-                .for_each(|(row, noise)| *noise = to.r.row(row).entries().map(carried).sum());
+                .for_each(|(row, noise)| *noise = r.row(row).entries().map(carried).sum());
         });
-        Ok(Formed::Coarse(galerkin(&to.r, self.a(), &to.p)?, noise))
+        Ok(Formed::Coarse(galerkin(r, self.a(), p)?, noise))
     }
 
     /// About how many entries RAP has, from a few of its rows.

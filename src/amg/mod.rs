@@ -38,7 +38,7 @@ pub(crate) use to_rounding::ToRounding;
 pub(crate) mod parts {
     pub(crate) use super::aggregation::{Modes, Tentative};
     pub(crate) use super::classical::prolongation as classical_prolongation;
-    pub(crate) use super::formed::{Formed, Interpolation};
+    pub(crate) use super::formed::Formed;
     pub(crate) use super::hierarchy::Transfer;
     pub(crate) use super::level::Level;
     pub(crate) use super::multigrid::{Stored, diagonal_range, scale_for_range};

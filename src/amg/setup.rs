@@ -101,7 +101,7 @@ fn coarsen<T: Real, S: Real>(
     if could_outgrow && fine.sampled_galerkin_entries(&interpolation)? > most_entries {
         return Err(Halt::TooDense);
     }
-    let mut coarse = fine.galerkin(&interpolation)?;
+    let mut coarse = fine.galerkin(&interpolation.r, &interpolation.p)?;
     // Aggressive coarsening skips levels: their interpolations are multiplied together.
     for _ in 1..steps {
         if coarse.a().rows() <= setup.max_points {
@@ -112,7 +112,7 @@ fn coarsen<T: Real, S: Real>(
             Err(Halt::OutOfMemory(error)) => return Err(error.into()),
             _ => break,
         };
-        coarse = coarse.galerkin(&further)?;
+        coarse = coarse.galerkin(&further.r, &further.p)?;
         interpolation = Interpolation::new(product(interpolation.p.view(), further.p.view())?)?;
     }
     check_reduction(coarse.a().rows())?;

@@ -45,14 +45,14 @@ pub(super) fn updated<T: Real, S: Real, Old: Real>(
     for Transfer { prolongation: p, restriction: r } in &old.transfers {
         let (transfer, coarse) = match same_precision(p).zip(same_precision(r)) {
             Some((prolongation, restriction)) => {
-                let rows =
-                    Interpolation::<S> { p: prolongation.to_csr()?, r: restriction.to_csr()? };
-                (Transfer { prolongation, restriction }, growing.last.galerkin(&rows)?)
+                let r = restriction.as_csr().expect("one process stores R by rows");
+                let coarse = growing.last.galerkin(r, &prolongation.to_csr()?)?;
+                (Transfer { prolongation, restriction }, coarse)
             }
             None => {
                 let rows =
                     Interpolation::new(p.to_csr()?.map(|weight| S::from_f64(weight.to_f64()))?)?;
-                let coarse = growing.last.galerkin(&rows)?;
+                let coarse = growing.last.galerkin(&rows.r, &rows.p)?;
                 (Transfer::new(rows.r)?, coarse)
             }
         };

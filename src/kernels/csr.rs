@@ -44,6 +44,13 @@ impl<'a, T: Copy> Row<'a, T> {
         self.columns.len()
     }
 
+    /// The first `count` entries, and the rest.
+    #[inline(always)]
+    pub fn split_at(self, count: usize) -> (Self, Self) {
+        let (columns, values) = (self.columns.split_at(count), self.values.split_at(count));
+        (Self { columns: columns.0, values: values.0 }, Self { columns: columns.1, values: values.1 })
+    }
+
     /// The (column, value) pairs.
     #[inline(always)]
     pub fn entries(self) -> impl DoubleEndedIterator<Item = (usize, T)> + Clone + 'a {
@@ -72,6 +79,26 @@ impl<T: Copy> Csr<T> {
 
     pub fn values_mut(&mut self) -> &mut [T] {
         &mut self.values
+    }
+
+    /// Puts the rows of `new` in the place of these ascending `rows`, without a second copy.
+    #[cfg(any(test, feature = "mpi"))]
+    pub fn replace_rows(&mut self, rows: &[usize], new: &Self) -> Result<(), OutOfMemory> {
+        assert!(rows.len() == new.rows() && rows.is_sorted_by(|a, b| a < b) && new.cols <= self.cols);
+        let old = memory::collect(rows.iter().map(|&i| self.span(i)))?;
+        let growth = new.entry_count().saturating_sub(old.iter().map(Range::len).sum());
+        memory::reserve_exact(&mut self.columns, growth)?;
+        memory::reserve_exact(&mut self.values, growth)?;
+        replace_spans(&mut self.columns, &old, (&new.offsets, &new.columns));
+        replace_spans(&mut self.values, &old, (&new.offsets, &new.values));
+        let (mut replaced, mut removed) = (0, 0);
+        for (i, end) in self.offsets[1..].iter_mut().enumerate() {
+            if rows.get(replaced) == Some(&i) {
+                (replaced, removed) = (replaced + 1, removed + old[replaced].len());
+            }
+            *end = *end - removed + new.offsets[replaced];
+        }
+        Ok(())
     }
 
     /// The offsets, columns and values.
@@ -241,7 +268,7 @@ where
     /// `span` is within the entries, and `y` can be written at each of its columns.
     #[inline(always)]
     pub(super) unsafe fn scatter(&self, span: Range<usize>, factor: T, y: *mut T) {
-        /// All the columns are read before the first store, for the reason given in `accumulator`.
+        /// All the columns are read before the first store, for the reason given at `read_ahead`.
         #[inline(always)]
         unsafe fn add<T: Real, const N: usize>(
             columns: *const u32,
@@ -295,7 +322,43 @@ where
     }
 }
 
+/// Closes the `old` spans of `array` from the front, and then opens the new ones from the back.
+#[cfg(any(test, feature = "mpi"))]
+fn replace_spans<T: Copy>(array: &mut Vec<T>, old: &[Range<usize>], (offsets, new): (&[usize], &[T])) {
+    let (len, mut end) = (array.len(), old.first().map_or(array.len(), |span| span.start));
+    let after = |k: usize| old[k].end..old.get(k + 1).map_or(len, |next| next.start);
+    for k in 0..old.len() {
+        array.copy_within(after(k), end);
+        end += after(k).len();
+    }
+    array.truncate(end);
+    array.extend_from_slice(new);
+    for k in (0..old.len()).rev() {
+        let start = end - after(k).len();
+        array.copy_within(start..end, start + offsets[k + 1]);
+        array[start + offsets[k]..start + offsets[k + 1]].copy_from_slice(&new[offsets[k]..offsets[k + 1]]);
+        end = start;
+    }
+}
+
 pub(super) fn all_below(columns: &[u32], limit: usize) -> bool {
     let largest = super::simd::vectorised!(columns.iter().fold(0, |most, &j| j.max(most)));
     columns.is_empty() || (largest as usize) < limit
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::*;
+
+    #[test]
+    fn replaced_rows_may_be_longer_or_shorter() {
+        for (seed, density, step) in [(1, 0.0, 1), (2, 0.1, 3), (3, 0.9, 2), (4, 0.5, 99)] {
+            let (mut random, rows) = (Random::new(seed), Vec::from_iter((1..40).step_by(step)));
+            let (mut whole, new) = (random.dense(40, 9, 0.4), random.dense(rows.len(), 9, density));
+            let mut matrix = sparse::<f64>(&whole);
+            matrix.replace_rows(&rows, &sparse(&new)).unwrap();
+            rows.iter().zip(new).for_each(|(&i, row)| whole[i] = row);
+            assert_eq!(matrix, sparse(&whole));
+        }
+    }
 }

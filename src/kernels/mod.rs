@@ -12,6 +12,7 @@ pub(crate) mod dense;
 pub(crate) mod factors;
 pub(crate) mod float_mode;
 pub(crate) mod fused;
+pub(crate) mod group;
 pub(crate) mod interleaved;
 pub(crate) mod memory;
 mod operator;

@@ -44,6 +44,10 @@ pub(crate) trait Operator<T>: Send + Sync {
         None
     }
 
+    fn as_csr(&self) -> Option<&Csr<T>> {
+        None
+    }
+
     /// y = Ax.
     fn multiply(&self, x: &[T], y: &mut [T]) {
         self.apply(x, y, Action::Store);
@@ -69,7 +73,7 @@ pub(crate) trait Operator<T>: Send + Sync {
 }
 
 macro_rules! operator_by_rows {
-    ($matrix:ident, $to_csr:ident $(, $more:item)?) => {
+    ($matrix:ident, $to_csr:ident $(, $more:item)*) => {
         impl<T: Real> Operator<T> for $matrix<T> {
             fn rows(&self) -> usize {
                 $matrix::rows(self)
@@ -91,7 +95,7 @@ macro_rules! operator_by_rows {
                 $matrix::$to_csr(self)
             }
 
-            $($more)?
+            $($more)*
         }
     };
 }
@@ -101,6 +105,9 @@ operator_by_rows!(
     try_clone,
     fn apply_interleaved(&self, x: &[T], y: &mut [T], action: Action<'_, T>) {
         interleaved::apply(self.view(), x, y, action);
+    },
+    fn as_csr(&self) -> Option<&Csr<T>> {
+        Some(self)
     }
 );
 operator_by_rows!(Split, to_csr);

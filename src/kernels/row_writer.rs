@@ -1,7 +1,8 @@
 //! The buffer into which a batch of sparse rows is written.
 
-use super::simd::{GROUP, InstructionSet, compress, mask_of};
-use super::{OutOfMemory, View, memory};
+use super::group::{GROUP, compress, equal_to, group_at, read_ahead};
+use super::simd::InstructionSet;
+use super::{OutOfMemory, Real, View, memory};
 
 /// Receives a batch of consecutive rows.
 #[derive(Default)]
@@ -44,48 +45,27 @@ impl<T: Copy + Default> RowWriter<T> {
     }
 
     /// Adds the entries of row `i` of `a` that are `wanted`, with their values transformed. The
-    /// tests run on whole vectors, so they also see entries of the following rows.
+    /// test gives the mask of a whole group, which may hold entries of the following rows. It must
+    /// be inlined.
     #[inline(always)]
     pub fn select<U: Copy + Default>(
         &mut self,
         set: InstructionSet,
         (a, i): (View<'_, U>, usize),
-        wanted: impl Fn(u32, U) -> bool,
+        wanted: impl Fn([u32; GROUP], [U; GROUP]) -> u8,
         transform: impl Fn(U) -> T,
     ) {
         let (span, mut len) = (a.span(i), self.len);
         for start in span.clone().step_by(GROUP) {
             let (columns, values) = (group_at(a.columns, start), group_at(a.values, start));
             let in_row = u8::MAX >> (start + GROUP).saturating_sub(span.end);
-            let mask = in_row & mask_of(|lane| wanted(columns[lane], values[lane]));
+            let mask = in_row & wanted(columns, values);
             let values: [T; GROUP] = std::array::from_fn(|lane| transform(values[lane]));
             self.columns[len..len + GROUP].copy_from_slice(&compress(set, columns, mask));
             self.values[len..len + GROUP].copy_from_slice(&compress(set, values, mask));
             len += mask.count_ones() as usize;
         }
         self.len = len;
-    }
-
-    /// Adds up the entries of the row being written that share a column. `places` has a zero for
-    /// each column, and is left so.
-    #[inline(always)]
-    pub fn merge(&mut self, places: &mut [u32])
-    where
-        T: std::ops::Add<Output = T>,
-    {
-        let (columns, values) = self.open_row();
-        let (given, mut len) = (columns.len(), 0);
-        for k in 0..given {
-            let (column, value) = (columns[k], std::mem::take(&mut values[k]));
-            let seen = places[column as usize];
-            len += u32::from(seen == 0);
-            let place = std::hint::select_unpredictable(seen == 0, len, seen);
-            places[column as usize] = place;
-            columns[place as usize - 1] = column;
-            values[place as usize - 1] = values[place as usize - 1] + value;
-        }
-        columns[..len as usize].iter().for_each(|&column| places[column as usize] = 0);
-        self.len -= given - len as usize;
     }
 
     /// Adds each (column, value).
@@ -134,15 +114,36 @@ impl<T: Copy + Default> RowWriter<T> {
     }
 }
 
-/// The elements from `start` on, padded with zeros at the end of the array.
-#[inline(always)]
-fn group_at<T: Copy + Default>(array: &[T], start: usize) -> [T; GROUP] {
-    #[cold]
-    fn padded<T: Copy + Default>(rest: &[T]) -> [T; GROUP] {
-        std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or_default())
-    }
-    match array[start..].first_chunk() {
-        Some(group) => *group,
-        None => padded(&array[start..]),
+impl<T: Real> RowWriter<T> {
+    /// Moves the nonzero `sums` at these `columns` to the row being written.
+    ///
+    /// # Safety
+    /// `sums` can be accessed at each column.
+    #[inline(always)]
+    pub(super) unsafe fn take_sums<U: Real>(
+        &mut self,
+        set: InstructionSet,
+        columns: &[[u32; GROUP]],
+        sums: *mut U,
+    ) {
+        let room = self.len..self.len + GROUP * columns.len();
+        let (to_columns, to_values) = (&mut self.columns[room.clone()], &mut self.values[room]);
+        let mut len = 0;
+        for columns in columns {
+            let mut values = [T::ZERO; GROUP];
+            for (column, value) in read_ahead(columns).into_iter().zip(&mut values) {
+                // SAFETY: the caller vouches for the column.
+                *value = T::from_f64(unsafe { sums.add(column).replace(U::ZERO) }.to_f64());
+            }
+            let kept = !equal_to(set, values, T::ZERO);
+            // SAFETY: there is room for every group in full.
+            unsafe {
+                let to = (to_columns.as_mut_ptr().add(len), to_values.as_mut_ptr().add(len));
+                to.0.cast::<[u32; GROUP]>().write(compress(set, *columns, kept));
+                to.1.cast::<[T; GROUP]>().write(compress(set, values, kept));
+            }
+            len += kept.count_ones() as usize;
+        }
+        self.len += len;
     }
 }

@@ -89,91 +89,6 @@ macro_rules! vectorised {
 }
 pub(crate) use vectorised;
 
-/// The entries of a sparse row that are handled at once.
-pub(super) const GROUP: usize = 8;
-
-/// A bit for each lane that passes `test`.
-#[inline(always)]
-pub(super) fn mask_of(test: impl Fn(usize) -> bool) -> u8 {
-    let mut mask = 0;
-    for lane in 0..GROUP {
-        mask |= u8::from(test(lane)) << lane;
-    }
-    mask
-}
-
-/// Moves the lanes in `mask` to the front. The others are unspecified.
-#[inline(always)]
-pub(super) fn compress<T: Copy>(set: InstructionSet, lanes: [T; GROUP], mask: u8) -> [T; GROUP] {
-    #[cfg(target_arch = "x86_64")]
-    if set == InstructionSet::Avx512 {
-        use std::arch::x86_64::{_mm256_mask_compress_epi32, _mm512_mask_compress_epi64};
-        use std::mem::transmute_copy;
-        // SAFETY: only `dispatch` hands out a set, the sizes agree, and each lane of the result is
-        // a lane of the input.
-        unsafe {
-            if size_of::<T>() == 4 {
-                let lanes = transmute_copy(&lanes);
-                return transmute_copy(&_mm256_mask_compress_epi32(lanes, mask, lanes));
-            } else if size_of::<T>() == 8 {
-                let lanes = transmute_copy(&lanes);
-                return transmute_copy(&_mm512_mask_compress_epi64(lanes, mask, lanes));
-            }
-        }
-    }
-    #[cfg(target_arch = "x86_64")]
-    if set == InstructionSet::Avx2 && matches!(size_of::<T>(), 4 | 8) {
-        // SAFETY: only `dispatch` hands out a set, and the size has been checked.
-        return unsafe { compress_by_table(lanes, mask) };
-    }
-    let (_, mut front, mut len) = (set, lanes, 0);
-    for (lane, value) in lanes.into_iter().enumerate() {
-        front[len % GROUP] = value;
-        len += usize::from(mask >> lane & 1);
-    }
-    front
-}
-
-/// AVX2 has no instruction to compress, so it looks up a permutation.
-///
-/// # Safety
-/// The processor has AVX2, and `T` has 4 or 8 bytes.
-#[cfg(target_arch = "x86_64")]
-#[inline(always)]
-unsafe fn compress_by_table<T: Copy>(lanes: [T; GROUP], mask: u8) -> [T; GROUP] {
-    use std::arch::x86_64::*;
-    use std::mem::transmute_copy;
-    /// For each mask, a byte for each lane that it has.
-    static SOURCES: [u64; 256] = {
-        let (mut table, mut mask) = ([0; 256], 1_usize);
-        while mask < 256 {
-            table[mask] = table[mask & (mask - 1)] << 8 | mask.trailing_zeros() as u64;
-            mask += 1;
-        }
-        table
-    };
-    // SAFETY: the caller vouches for the instructions and the sizes, and each lane of the result is
-    // a lane of the input.
-    unsafe {
-        let sources = _mm_cvtsi64_si128(SOURCES[usize::from(mask)] as i64);
-        if size_of::<T>() == 4 {
-            let sources = _mm256_cvtepu8_epi32(sources);
-            return transmute_copy(&_mm256_permutevar8x32_epi32(transmute_copy(&lanes), sources));
-        }
-        let [low, high]: [__m256i; 2] = transmute_copy(&lanes);
-        let doubled = _mm_add_epi8(sources, sources);
-        let words = _mm_unpacklo_epi8(doubled, _mm_add_epi8(doubled, _mm_set1_epi8(1)));
-        let mut halves =
-            [_mm256_cvtepu8_epi32(words), _mm256_cvtepu8_epi32(_mm_srli_si128(words, 8))];
-        for half in &mut halves {
-            let is_high = _mm256_cmpgt_epi32(*half, _mm256_set1_epi32(7));
-            let from_low = _mm256_permutevar8x32_epi32(low, *half);
-            *half = _mm256_blendv_epi8(from_low, _mm256_permutevar8x32_epi32(high, *half), is_high);
-        }
-        transmute_copy(&halves)
-    }
-}
-
 /// Asks for the cache line of `array[index]`, which need not exist.
 #[inline(always)]
 pub(crate) fn prefetch<T>(array: &[T], index: usize) {
@@ -200,24 +115,4 @@ pub(crate) fn for_each_instruction_set(mut test: impl FnMut()) {
         }
     }
     choose();
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn compressing_keeps_the_masked_lanes_in_order() {
-        for_each_instruction_set(|| {
-            for mask in 0..=u8::MAX {
-                let kept: Vec<_> = (0..8_u32).filter(|lane| mask >> lane & 1 == 1).collect();
-                let narrow: [u32; GROUP] = std::array::from_fn(|lane| lane as u32);
-                let wide = narrow.map(|lane| f64::from(lane) + 0.1);
-                let (narrow, wide) =
-                    vectorised!(|set| (compress(set, narrow, mask), compress(set, wide, mask)));
-                assert_eq!(narrow[..kept.len()], kept);
-                assert!(kept.iter().zip(wide).all(|(&lane, found)| found == f64::from(lane) + 0.1));
-            }
-        });
-    }
 }

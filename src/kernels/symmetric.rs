@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::bands::Bands;
+use super::group::{before, find};
 use super::simd::vectorised;
 use super::{
     Action, Csr, Operator, OutOfMemory, Real, RowWriter, Square, build_rows, memory, transpose,
@@ -30,15 +31,9 @@ impl<T: Real> Symmetric<T> {
                 let a = a.view();
                 out.reserve(a.offsets[rows.end] - a.offsets[rows.start])?;
                 vectorised!(|set| for (i, link) in rows.zip(links) {
-                    let next = i as u32 + 1;
-                    out.select(set, (a, i), |j, _| j > next, narrow);
+                    out.select(set, (a, i), #[inline(always)] |j, _| !before(set, j, a.cols().min(i + 2)), narrow);
                     out.end_row();
-                    let row = a.row(i);
-                    *link = row
-                        .columns
-                        .iter()
-                        .position(|&j| j == next)
-                        .map_or(T::ZERO, |k| narrow(row.values[k]));
+                    *link = find(set, (a, i), i + 1).map_or(T::ZERO, narrow);
                 });
                 Ok::<_, OutOfMemory>(())
             };

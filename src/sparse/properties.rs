@@ -33,9 +33,8 @@ pub(crate) struct Properties {
 #[derive(Clone, Copy, Default)]
 struct Tally {
     counts: Properties,
-    /// Sums of a hash of each entry's place, and of its place and value, negated above the
-    /// diagonal. They vanish for a symmetric matrix, which is thus recognised without a search.
-    pattern_hash: u64,
+    /// The sum of a hash of each entry's place and value, negated above the diagonal. It vanishes
+    /// for a symmetric matrix, which is thus recognised without a search.
     value_hash: u64,
 }
 
@@ -55,8 +54,7 @@ impl Tally {
             zero_sum_rows: a.zero_sum_rows + b.zero_sum_rows,
             ..a
         };
-        let pattern_hash = self.pattern_hash.wrapping_add(other.pattern_hash);
-        Self { counts, pattern_hash, value_hash: self.value_hash.wrapping_add(other.value_hash) }
+        Self { counts, value_hash: self.value_hash.wrapping_add(other.value_hash) }
     }
 
     #[inline(always)]
@@ -64,14 +62,13 @@ impl Tally {
         let diagonal = a.diagonal()[i].to_f64();
         let sign = if diagonal < 0.0 { -1.0 } else { 1.0 };
         let (mut sum, mut magnitude, mut same_sign) = (0.0, 0.0, 0);
-        let (mut pattern_hash, mut value_hash) = (0_u64, 0_u64);
+        let mut value_hash = 0_u64;
         for (j, value) in a.row(i).entries() {
             let value = value.to_f64();
             sum += value;
             magnitude += value.abs();
             same_sign += usize::from(sign * value > 0.0);
             let (place, side) = place_and_side(i, j);
-            pattern_hash = pattern_hash.wrapping_add(side.wrapping_mul(place));
             value_hash =
                 value_hash.wrapping_add(side.wrapping_mul(scramble(place ^ value.to_bits())));
         }
@@ -90,14 +87,14 @@ impl Tally {
             zero_sum_rows: usize::from(sum.abs() <= noise),
             ..Properties::default()
         };
-        Self { counts, pattern_hash, value_hash }
+        Self { counts, value_hash }
     }
 }
 
-/// A hash that an entry shares with its mirror, and a sign that it does not.
+/// A number that an entry shares with its mirror alone, and a sign that it does not.
 #[inline(always)]
 fn place_and_side(i: usize, j: usize) -> (u64, u64) {
-    (scramble((i.min(j) as u64) << 32 | i.max(j) as u64), i.cmp(&j) as i64 as u64)
+    (((i.min(j) as u64) << 32 | i.max(j) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15), i.cmp(&j) as i64 as u64)
 }
 
 /// Both halves of a wide product, so that each bit of the input reaches all of the result.
@@ -124,7 +121,9 @@ pub(crate) fn properties<T: Real>(a: &Square<'_, T>) -> Result<Properties, OutOf
         (0.5 + (a.row(i).len() as f64).sqrt() / ROUNDINGS) * T::EPSILON.to_f64() * size
     };
     let symmetric = tally.value_hash == 0 || (may_be() && looks_symmetric(a.view(), noise)?);
-    Ok(Properties { symmetric_pattern: tally.pattern_hash == 0, symmetric, ..tally.counts })
+    let symmetric_pattern =
+        tally.value_hash == 0 || (a.rows() == a.cols() && has_symmetric_pattern(a.pattern()));
+    Ok(Properties { symmetric_pattern, symmetric, ..tally.counts })
 }
 
 /// Whether a square graph is its own transpose. Its rows may be in any order.
@@ -135,7 +134,7 @@ pub(crate) fn has_symmetric_pattern(a: View<'_, ()>) -> bool {
     let hash = |rows: std::ops::Range<usize>, ()| {
         let add_row = |sum: u64, i| {
             let terms = a.row(i).indices().map(|j| place_and_side(i, j));
-            terms.fold(sum, |sum, (place, side)| sum.wrapping_add(side.wrapping_mul(place)))
+            terms.fold(sum, |sum, (place, side)| sum.wrapping_add(side.wrapping_mul(scramble(place))))
         };
         rows.fold(0, add_row)
     };

@@ -1,7 +1,5 @@
 //! A step of damped Jacobi on the tentative prolongation.
 
-use std::hint::select_unpredictable;
-
 use super::aggregates::{Aggregates, NONE, Strength};
 use crate::kernels::{Accumulator, Csr, OutOfMemory, Real, Row, Square, memory, vector};
 
@@ -20,43 +18,45 @@ pub(super) fn filtered<T: Real, W: Real>(
 ) -> Result<Csr<W>, OutOfMemory> {
     let (a, of) = (strength.a, &aggregates.of[..]);
     let damping = T::from_f64(FILTERED_DAMPING);
-    let new_places = || memory::zeroed(aggregates.count);
-    Csr::from_rows_with(
-        (a.rows(), aggregates.count),
-        a.entry_count(),
-        new_places,
-        |places, i, out| {
-            if of[i] == NONE {
-                return Ok(());
+    // Each aggregate's place in the row being formed, from one, and that row's sums.
+    let new_scratch = || Ok((memory::zeroed::<u32>(aggregates.count)?, Vec::new()));
+    let shape = (a.rows(), aggregates.count);
+    Csr::from_rows_with(shape, a.entry_count(), new_scratch, |(places, sums), i, out| {
+        if of[i] == NONE {
+            return Ok(());
+        }
+        let (row, limit) = (a.row(i), -strength.limit(i));
+        memory::lengthen::<(u32, T)>(sums, row.len())?;
+        let (places, sums) = (&mut places[..], &mut sums[..]);
+        let (mut own_sum, mut kept_sum, mut row_sum, mut len) = (T::ZERO, T::ZERO, T::ZERO, 0);
+        for (j, value) in row.entries() {
+            row_sum += value;
+            if value < limit {
+                kept_sum += value;
+                if of[j] == of[i] {
+                    own_sum += value;
+                } else if let Some(place) = places.get_mut(of[j] as usize) {
+                    if *place == 0 {
+                        sums[len] = (of[j], value);
+                        len += 1;
+                        *place = len as u32;
+                    } else {
+                        sums[*place as usize - 1].1 += value;
+                    }
+                }
             }
-            let (row, limit) = (a.row(i), -strength.limit(i));
-            let kept = |value: T| select_unpredictable(value < limit, value, T::ZERO);
-            let (kept_sum, row_sum) = row
-                .values
-                .iter()
-                .fold((T::ZERO, T::ZERO), |sums, &v| (sums.0 + kept(v), sums.1 + v));
-            // Where the row sums to less than zero, the weights are made to sum to one.
-            let lumped = row_sum.larger(T::ZERO) - kept_sum;
-            let (own, factor) = if kept_sum < T::ZERO {
-                (T::ONE - damping, -damping / lumped)
-            } else {
-                (T::ONE, T::ZERO)
-            };
-            let term = |(j, value): (usize, T)| {
-                let is_kept = (value < limit) & (of[j] != NONE);
-                let weight = select_unpredictable(
-                    j == i,
-                    own,
-                    select_unpredictable(is_kept, factor * value, T::ZERO),
-                );
-                (select_unpredictable(is_kept, of[j], of[i]) as usize, W::from_f64(weight.to_f64()))
-            };
-            out.reserve(row.len())?;
-            out.extend(row.entries().map(term));
-            out.merge(places);
-            Ok(())
-        },
-    )
+        }
+        // Where the row sums to less than zero, the weights are made to sum to one.
+        let factor = -damping / (row_sum.larger(T::ZERO) - kept_sum);
+        let own = if kept_sum < T::ZERO { T::ONE - damping + factor * own_sum } else { T::ONE };
+        out.reserve(len + 1)?;
+        out.push(of[i] as usize, W::from_f64(own.to_f64()));
+        out.extend(sums[..len].iter().map(|&(aggregate, sum)| {
+            places[aggregate as usize] = 0;
+            (aggregate as usize, W::from_f64((factor * sum).to_f64()))
+        }));
+        Ok(())
+    })
 }
 
 /// (I − ωD⁻¹A) times `tentative`. Nothing is filtered, since that would spoil the modes.

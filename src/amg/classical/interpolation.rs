@@ -2,7 +2,7 @@
 
 use super::splitting::Point;
 use super::strength::Strength;
-use crate::kernels::{Csr, OutOfMemory, Real, RowWriter, memory};
+use crate::kernels::{Csr, OutOfMemory, Real, memory};
 
 /// The coarse number of an F point.
 const NONE: u32 = u32::MAX;
@@ -21,7 +21,7 @@ pub(super) fn direct<T: Real, W: Real>(
         if point == Point::Coarse { coarse_count - 1 } else { NONE }
     }))?;
     let shape = (a.rows(), coarse_count as usize);
-    let new_sources = || Ok(RowWriter::<T>::default());
+    let new_sources = || Ok(Vec::new());
     Csr::from_rows_with(shape, a.entry_count(), new_sources, |sources, i, out| {
         out.reserve(a.row_len(i) + 1)?;
         if numbers[i] != NONE {
@@ -29,23 +29,30 @@ pub(super) fn direct<T: Real, W: Real>(
             return Ok(());
         }
         let (is_strong, mut negative, mut positive) = (strength.test(i), T::ZERO, T::ZERO);
-        sources.clear();
-        sources.reserve(a.row(i).len())?;
-        sources.extend_if(strength.entries(i).map(|(j, value)| {
+        memory::lengthen::<(u32, T)>(sources, a.row(i).len())?;
+        let (mut sources, mut len) = (&mut sources[..], 0);
+        for (j, value) in strength.entries(i) {
             negative += T::ZERO.smaller(value);
             positive += T::ZERO.larger(value);
-            (is_strong(value) & (numbers[j] != NONE), numbers[j] as usize, value)
-        }));
+            if is_strong(value) && numbers[j] != NONE {
+                sources[len] = (numbers[j], value);
+                len += 1;
+            }
+        }
         if truncation > 0.0 {
             // The weights are proportional to the entries, and α restores their sum.
-            let least = sources.open_row().1.iter().fold(T::ZERO, |least, &v| least.smaller(v));
-            sources.retain(|_, value| value < T::from_f64(truncation) * least || value == least);
+            let least = sources[..len].iter().fold(T::ZERO, |least, source| least.smaller(source.1));
+            for k in 0..std::mem::take(&mut len) {
+                let value = sources[k].1;
+                sources[len] = sources[k];
+                len += usize::from(value < T::from_f64(truncation) * least || value == least);
+            }
         }
-        let (columns, values) = sources.open_row();
-        let total: T = values.iter().copied().sum();
+        sources = &mut sources[..len];
+        let total: T = sources.iter().map(|source| source.1).sum();
         let row_sum = negative / positive;
         let weight = |value: T| W::from_f64((-row_sum * (value / total)).to_f64());
-        out.extend(columns.iter().zip(values).map(|(&j, v)| (j as usize, weight(*v))));
+        out.extend(sources.iter().map(|&(j, value)| (j as usize, weight(value))));
         Ok(())
     })
 }

@@ -1,11 +1,12 @@
 //! Ruge and Stüben's second pass: every strong pair of F points gets a common C point.
 
+use super::graph::Graph;
 use super::splitting::Point;
-use crate::kernels::{Csr, OutOfMemory, View, memory};
+use crate::kernels::{Csr, OutOfMemory, memory};
 
 /// Undecided points count as F points.
-pub(super) fn second_pass(strong: View<'_, ()>, points: &mut [Point]) -> Result<(), OutOfMemory> {
-    let n = strong.rows();
+pub(super) fn second_pass(graph: &Graph<'_>, points: &mut [Point]) -> Result<(), OutOfMemory> {
+    let (strong, loops, n) = (graph.view(), graph.loops(), points.len());
     // C points are only ever added, so a pair that shares one now always will. Finding the other
     // pairs is most of the work, and can be done in parallel.
     let sources = Csr::from_rows((n, n), strong.entry_count(), |i, out| {
@@ -18,7 +19,7 @@ pub(super) fn second_pass(strong: View<'_, ()>, points: &mut [Point]) -> Result<
     let new_marks = || memory::zeroed::<bool>(n);
     let work = 2 * strong.entry_count();
     let doubtful = Csr::from_rows_with((n, n), work, new_marks, |marks, i, out| {
-        if points[i] != Point::Coarse {
+        if points[i] != Point::Coarse && sources.row(i).len() + loops < strong.row(i).len() {
             out.reserve(strong.row(i).len())?;
             sources.row(i).indices().for_each(|k| marks[k] = true);
             out.extend_if(

@@ -10,8 +10,6 @@ use crate::kernels::{OutOfMemory, Pattern, View, memory};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Point {
     Undecided,
-    /// Undecided, and its weight has risen in the present step.
-    Risen,
     Fine,
     Coarse,
 }
@@ -29,7 +27,7 @@ pub(super) fn split(graph: &Graph<'_>, two_passes: bool) -> Result<Vec<Point>, O
         }
     }
     if two_passes {
-        second_pass(strong, &mut points)?;
+        second_pass(graph, &mut points)?;
     }
     for i in 0..points.len() {
         if points[i] == Point::Undecided {
@@ -49,52 +47,51 @@ fn first_pass(
     dependents: View<'_, ()>,
     loops: usize,
 ) -> Result<Vec<Point>, OutOfMemory> {
+    // A point's state shares a word with its weight, since the front wanders through memory.
+    const HAS_RISEN: u32 = 1 << 31;
+    const FINE: u32 = u32::MAX - 1;
+    const COARSE: u32 = u32::MAX;
     let n = strong.rows();
-    let mut points = memory::filled(n, Point::Undecided)?;
     let mut weights = memory::collect((0..n).map(|i| (dependents.row(i).len() - loops) as u32))?;
     let mut queue = Queue::default();
     weights.iter().enumerate().try_for_each(|(i, &weight)| queue.push(i as u32, weight))?;
     let (mut new_fine, mut risen) = (Vec::new(), Vec::new());
+    let weights = &mut weights[..];
     while let Some(chosen) = queue.pop() {
-        if points[chosen] != Point::Undecided {
+        if weights[chosen] >= FINE {
             continue;
         }
-        points[chosen] = Point::Coarse;
-        memory::lengthen(&mut new_fine, dependents.row(chosen).len())?;
-        let mut fine_count = 0;
+        weights[chosen] = COARSE;
         for j in dependents.row(chosen).indices() {
-            let is_new = points[j] == Point::Undecided;
-            points[j] = std::hint::select_unpredictable(is_new, Point::Fine, points[j]);
-            new_fine[fine_count] = j;
-            fine_count += usize::from(is_new);
-        }
-        // The front wanders through memory, so its cache misses must be made to overlap.
-        for &j in &new_fine[..fine_count] {
-            prefetch(strong.columns(), strong.offsets()[j]);
-        }
-        let mut risen_count = 0;
-        for &j in &new_fine[..fine_count] {
-            memory::lengthen(&mut risen, risen_count + strong.row(j).len())?;
-            let (points, weights, risen) = (&mut points[..], &mut weights[..], &mut risen[..]);
-            for k in strong.row(j).indices() {
-                let is_first = points[k] == Point::Undecided;
-                points[k] = std::hint::select_unpredictable(is_first, Point::Risen, points[k]);
-                weights[k] += 1;
-                risen[risen_count] = k as u32;
-                risen_count += usize::from(is_first);
+            if weights[j] < FINE {
+                weights[j] = FINE;
+                prefetch(strong.columns(), strong.offsets()[j]);
+                memory::push(&mut new_fine, j)?;
             }
         }
-        for k in risen[..risen_count].iter().map(|&k| k as usize) {
-            prefetch(dependents.columns(), dependents.offsets()[k]);
-            prefetch(strong.columns(), strong.offsets()[k]);
+        for j in new_fine.drain(..) {
+            for k in strong.row(j).indices() {
+                let weight = weights[k];
+                if weight < FINE {
+                    weights[k] = (weight + 1) | HAS_RISEN;
+                    if weight < HAS_RISEN {
+                        prefetch(dependents.columns(), dependents.offsets()[k]);
+                        memory::push(&mut risen, k as u32)?;
+                    }
+                }
+            }
         }
-        risen[..risen_count].sort_unstable();
-        for &k in &risen[..risen_count] {
-            points[k as usize] = Point::Undecided;
+        risen.sort_unstable();
+        for k in risen.drain(..) {
+            weights[k as usize] &= !HAS_RISEN;
             queue.push(k, weights[k as usize])?;
         }
     }
-    Ok(points)
+    memory::collect(weights.iter().map(|&weight| match weight {
+        FINE => Point::Fine,
+        COARSE => Point::Coarse,
+        _ => Point::Undecided,
+    }))
 }
 
 /// Points by weight, and in order of arrival within a weight. Weights only rise, so a point's old

@@ -1,6 +1,7 @@
 //! Strong connections.
 
 use super::graph::Graph;
+use crate::kernels::group::at_most;
 use crate::kernels::simd::vectorised;
 use crate::kernels::{Csr, OutOfMemory, Real, Square, memory};
 
@@ -56,10 +57,15 @@ impl<'a, T: Real> Strength<'a, T> {
         })
     }
 
+    #[inline(always)]
+    fn limit(&self, i: usize) -> T {
+        if self.limits[i] < T::ZERO { self.limits[i] } else { -T::MAX }
+    }
+
     /// The test of strength for the entries of row `i`.
     #[inline(always)]
     pub fn test(&self, i: usize) -> impl Fn(T) -> bool {
-        let limit = if self.limits[i] < T::ZERO { self.limits[i] } else { -T::MAX };
+        let limit = self.limit(i);
         move |value| value <= limit
     }
 
@@ -79,12 +85,8 @@ impl<'a, T: Real> Strength<'a, T> {
             let is_strong = self.test(i);
             out.reserve(self.a.row(i).len())?;
             if self.unconnected.is_empty() {
-                vectorised!(|set| out.select(
-                    set,
-                    (self.a.view(), i),
-                    |_, value| is_strong(value),
-                    drop
-                ));
+                let (a, limit) = (self.a.view(), self.limit(i));
+                vectorised!(|set| out.select(set, (a, i), #[inline(always)] |_, values| at_most(set, values, limit), drop));
             } else {
                 out.extend_if(self.entries(i).map(|(j, value)| (is_strong(value), j, ())));
             }

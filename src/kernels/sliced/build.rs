@@ -80,14 +80,16 @@ fn find_remainders<U: Real, T: Real>(
     rounded: &[T],
     remainders: &mut [i32],
 ) -> (bool, bool) {
-    let (mut any, mut exact, unscale) = (0, true, 1.0 / scale);
-    vectorised!(for ((remainder, from), to) in remainders.iter_mut().zip(unrounded).zip(rounded) {
-        let (from, to) = (from.to_f64(), to.to_f64());
-        *remainder = (scale * from).to_bits().wrapping_sub(to.to_bits()) as i32;
-        any |= *remainder;
-        exact &= (super::restore(to, *remainder) * unscale == from) & to.is_finite();
-    });
-    (any != 0, exact)
+    vectorised!({
+        let (mut any, mut exact, scale, unscale) = (0, true, scale, 1.0 / scale);
+        for ((remainder, from), to) in remainders.iter_mut().zip(unrounded).zip(rounded) {
+            let (from, to) = (from.to_f64(), to.to_f64());
+            let lost = (scale * from).to_bits().wrapping_sub(to.to_bits()) as i32;
+            (*remainder, any) = (lost, any | lost);
+            exact &= (super::restore(to, lost) * unscale == from) & (to.abs() < f64::INFINITY);
+        }
+        (any != 0, exact)
+    })
 }
 
 /// The data of consecutive slices, at the front of two scratch arrays.
@@ -169,6 +171,18 @@ impl<T: Real> Rows<'_, T> {
         for (first, &j) in firsts.iter_mut().zip(&self.columns[self.starts[model]..]) {
             fits &= (j as usize >= model) & (j as usize + LANES <= cols + model);
             *first = j.wrapping_sub(model as u32);
+        }
+        if fits && self.columns.len() == LANES * self.longest {
+            // Every row is whole, as in most of a grid.
+            let mut differences = 0;
+            for (step, (values, &first)) in steps.iter_mut().zip(&*firsts).enumerate() {
+                for (lane, value) in values.iter_mut().enumerate() {
+                    let place = lane * self.longest + step;
+                    differences |= self.columns[place] ^ (first + lane as u32);
+                    *value = self.values[place];
+                }
+            }
+            return differences == 0;
         }
         fits && (0..LANES).all(|lane| {
             let span = self.starts[lane]..self.starts[lane] + self.lengths[lane];

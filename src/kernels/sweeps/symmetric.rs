@@ -124,7 +124,7 @@ fn last_linked<T: Real>(a: &Symmetric<T>, rows: &Range<usize>) -> usize {
 /// Gives `solve` a row's product with x, and takes the row times its result from t.
 ///
 /// A short row stays in registers meanwhile. Callers find a row's span before the stores of the row
-/// before it, for the reason given in `accumulator`.
+/// before it, for the reason given at `read_ahead`.
 ///
 /// # Safety
 /// `span` is a row of `upper`, and x and t can be accessed at its columns.

@@ -6,13 +6,13 @@
 use std::sync::Arc;
 
 use super::{Grid, Next};
-use crate::amg::parts::{Formed, Interpolation, Transfer};
-use crate::kernels::{Csr, Real, Square, memory, transpose};
+use crate::amg::parts::{Formed, Transfer};
+use crate::kernels::{Accumulator, Csr, Real, Square, memory, transpose};
 use crate::mpi::collective::Outcome;
 use crate::mpi::comm::Comm;
 use crate::mpi::halo::Halo;
 use crate::mpi::partition::{Columns, Partition};
-use crate::mpi::share::{Share, entry, in_row, truncated, value_of};
+use crate::mpi::share::{Share, entry, truncated, value_of};
 
 /// The column in which a row's rounding noise travels with it.
 const NOISE: u64 = u64::MAX;
@@ -29,12 +29,11 @@ pub(super) fn galerkin<T: Real, S: Real>(
     let p = p.renumbered(partition.ids(comm.rank), &ghost_rows)?;
     let r = transpose(&p.matrix)?;
     let Share { matrix: p, columns } = p.extended(&halo.ghosts, &ghost_rows)?;
-    let interpolation = Interpolation { p, r };
-    let coarse = summed(comm, &fine.formed.galerkin(&interpolation)?, &columns, partition)?;
-
-    let Interpolation { p, r } = interpolation;
-    let r = truncated(r, columns.own_count());
+    let partial = fine.formed.galerkin(&r, &p)?;
     let p = Share { matrix: truncated(p, fine.columns.own_count()), columns };
+    let coarse = summed(comm, partial, &p.columns, partition)?;
+
+    let r = truncated(r, p.columns.own_count());
     let (_, border) = p.split(comm, &coarse.partition)?;
     let block = Transfer::new(r)?;
     let restriction = border.transposed_around(block.restriction)?;
@@ -50,7 +49,7 @@ pub(super) fn galerkin<T: Real, S: Real>(
 /// Adds up the ranks' `partial` products, whose rows and columns both have the given `ids`.
 fn summed<T: Real>(
     comm: &Comm,
-    partial: &Formed<'_, T>,
+    partial: Formed<'_, T>,
     ids: &Columns,
     partition: Partition,
 ) -> Outcome<Grid<T>> {
@@ -64,7 +63,8 @@ fn summed<T: Real>(
         comm.deliver(&outgoing, outgoing.iter().map(|e| partition.owner(e[0])))?;
     drop(outgoing);
     arrived.sort_unstable();
-    let mut noise = memory::collect((0..own).map(|i| partial.noise_in(i)))?;
+    let Formed::Coarse(a, mut noise) = partial else { unreachable!("it is a product") };
+    noise.truncate(own);
     for entry in arrived.iter().filter(|entry| entry[1] == NOISE) {
         noise[ids.column(entry[0])] += value_of::<f64>(entry);
     }
@@ -74,17 +74,23 @@ fn summed<T: Real>(
     let used = outside.map(|&j| ids.id(j as usize)).chain(arrived.iter().map(|entry| entry[1]));
     let columns = Columns::new(ids.own.clone(), used)?;
     let new = memory::collect(ids.ids().map(|id| columns.column(id) as u32))?;
-    let (shape, new_places) = ((own, columns.len()), || memory::zeroed(columns.len()));
-    let sum = Csr::from_rows_with(shape, a.entry_count(), new_places, |places, i, out| {
-        let added = in_row(&arrived, ids.id(i));
-        out.reserve(a.row(i).len() + added.len())?;
-        out.extend(a.row(i).entries().map(|(j, value)| (new[j] as usize, value)));
-        if !added.is_empty() {
-            out.extend(added.iter().map(|entry| (columns.column(entry[1]), value_of(entry))));
-            out.merge(places);
-            out.retain(|_, value| value != T::ZERO);
-        }
-        Ok(())
+    let mut diagonal = memory::copied(&a.diagonal()[..own])?;
+    let (offsets, mut indices, values) = truncated(a.into_csr()?, own).into_arrays();
+    indices.iter_mut().filter(|j| **j as usize >= own).for_each(|j| *j = new[*j as usize]);
+    let mut sum = Csr::new(columns.len(), offsets, indices, values);
+
+    let added = memory::collect(arrived.chunk_by(|a, b| a[0] == b[0]))?;
+    let rows = memory::collect(added.iter().map(|entries| ids.column(entries[0][0])))?;
+    let (shape, new_row) = ((rows.len(), columns.len()), || Accumulator::<T>::new(columns.len()));
+    let completed = Csr::from_rows_with(shape, arrived.len(), new_row, |row, k, out| {
+        let added = added[k].iter().map(|entry| (columns.column(entry[1]), value_of(entry)));
+        row.add_terms(sum.row(rows[k]).entries().chain(added))?;
+        row.write_to(0, out).map(drop)
     })?;
-    Ok(Grid { formed: Formed::Coarse(Square::new(sum)?, noise), columns, partition })
+    for (k, &i) in rows.iter().enumerate() {
+        diagonal[i] = completed.row(k).entries().find(|&(j, _)| j == i).unwrap_or_default().1;
+    }
+    sum.replace_rows(&rows, &completed)?;
+    let formed = Formed::Coarse(Square::with_diagonal(sum, diagonal), noise);
+    Ok(Grid { formed, columns, partition })
 }
