@@ -86,6 +86,7 @@ impl<S: Real> Level<S> {
     }
 }
 
+/// Columns beyond the rows are left out.
 fn sliced<T: Real, S: Real>(
     a: &Square<'_, T>,
     scale: f64,
@@ -97,7 +98,7 @@ fn sliced<T: Real, S: Real>(
     {
         return Ok((widened.rounded.clone(), Some(Arc::new(widened))));
     }
-    Ok((Arc::new(Sliced::new(a.view(), scale)?), None))
+    Ok((Arc::new(Sliced::left_of(a.view(), a.rows(), scale)?), None))
 }
 
 /// `operator` itself, if `S` is `T`.

@@ -199,7 +199,8 @@ impl<T: Real> Accumulator<T> {
     ) -> Result<T, OutOfMemory> {
         vectorised!(|set| {
             self.add_queue(set)?;
-            let (len, spare, wanted) = (std::mem::take(&mut self.len), self.spare(), self.dense[column]);
+            let (len, spare, wanted) =
+                (std::mem::take(&mut self.len), self.spare(), self.dense[column]);
             out.reserve(len)?;
             self.touched[len..][..GROUP].fill(spare as u32);
             self.dense[spare] = T::ZERO;

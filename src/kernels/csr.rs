@@ -48,7 +48,10 @@ impl<'a, T: Copy> Row<'a, T> {
     #[inline(always)]
     pub fn split_at(self, count: usize) -> (Self, Self) {
         let (columns, values) = (self.columns.split_at(count), self.values.split_at(count));
-        (Self { columns: columns.0, values: values.0 }, Self { columns: columns.1, values: values.1 })
+        (
+            Self { columns: columns.0, values: values.0 },
+            Self { columns: columns.1, values: values.1 },
+        )
     }
 
     /// The (column, value) pairs.
@@ -84,7 +87,9 @@ impl<T: Copy> Csr<T> {
     /// Puts the rows of `new` in the place of these ascending `rows`, without a second copy.
     #[cfg(any(test, feature = "mpi"))]
     pub fn replace_rows(&mut self, rows: &[usize], new: &Self) -> Result<(), OutOfMemory> {
-        assert!(rows.len() == new.rows() && rows.is_sorted_by(|a, b| a < b) && new.cols <= self.cols);
+        assert!(
+            rows.len() == new.rows() && rows.is_sorted_by(|a, b| a < b) && new.cols <= self.cols
+        );
         let old = memory::collect(rows.iter().map(|&i| self.span(i)))?;
         let growth = new.entry_count().saturating_sub(old.iter().map(Range::len).sum());
         memory::reserve_exact(&mut self.columns, growth)?;
@@ -324,7 +329,11 @@ where
 
 /// Closes the `old` spans of `array` from the front, and then opens the new ones from the back.
 #[cfg(any(test, feature = "mpi"))]
-fn replace_spans<T: Copy>(array: &mut Vec<T>, old: &[Range<usize>], (offsets, new): (&[usize], &[T])) {
+fn replace_spans<T: Copy>(
+    array: &mut Vec<T>,
+    old: &[Range<usize>],
+    (offsets, new): (&[usize], &[T]),
+) {
     let (len, mut end) = (array.len(), old.first().map_or(array.len(), |span| span.start));
     let after = |k: usize| old[k].end..old.get(k + 1).map_or(len, |next| next.start);
     for k in 0..old.len() {
@@ -336,7 +345,8 @@ fn replace_spans<T: Copy>(array: &mut Vec<T>, old: &[Range<usize>], (offsets, ne
     for k in (0..old.len()).rev() {
         let start = end - after(k).len();
         array.copy_within(start..end, start + offsets[k + 1]);
-        array[start + offsets[k]..start + offsets[k + 1]].copy_from_slice(&new[offsets[k]..offsets[k + 1]]);
+        array[start + offsets[k]..start + offsets[k + 1]]
+            .copy_from_slice(&new[offsets[k]..offsets[k + 1]]);
         end = start;
     }
 }

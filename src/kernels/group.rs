@@ -80,7 +80,11 @@ pub(super) fn group_at<T: Copy + Default>(array: &[T], start: usize) -> [T; GROU
 
 /// The entry of row `i` of `a` in `column`.
 #[inline(always)]
-pub(super) fn find<T: Copy>(set: InstructionSet, (a, i): (View<'_, T>, usize), column: usize) -> Option<T> {
+pub(super) fn find<T: Copy>(
+    set: InstructionSet,
+    (a, i): (View<'_, T>, usize),
+    column: usize,
+) -> Option<T> {
     let (span, next) = (a.span(i), a.cols().min(column + 1));
     for start in span.clone().step_by(GROUP) {
         let columns = group_at(a.columns, start);

@@ -8,6 +8,7 @@ mod accumulator;
 mod bands;
 mod build;
 mod csr;
+mod cut;
 pub(crate) mod dense;
 pub(crate) mod factors;
 pub(crate) mod float_mode;

@@ -51,8 +51,20 @@ impl<T: Real> Split<T> {
                 let entries = a.offsets[rows.end] - a.offsets[rows.start];
                 out.iter_mut().try_for_each(|out| out.reserve(entries))?;
                 vectorised!(|set| for (i, diagonal) in rows.zip(diagonal) {
-                    out[0].select(set, (a, i), #[inline(always)] |j, _| before(set, j, i), narrow);
-                    out[1].select(set, (a, i), #[inline(always)] |j, _| !before(set, j, i + 1), narrow);
+                    out[0].select(
+                        set,
+                        (a, i),
+                        #[inline(always)]
+                        |j, _| before(set, j, i),
+                        narrow,
+                    );
+                    out[1].select(
+                        set,
+                        (a, i),
+                        #[inline(always)]
+                        |j, _| !before(set, j, i + 1),
+                        narrow,
+                    );
                     out.iter_mut().for_each(RowWriter::end_row);
                     *diagonal = narrow(given[i]);
                 });

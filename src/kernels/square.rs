@@ -44,6 +44,18 @@ impl<'a, T: Real> Square<'a, T> {
         Self { matrix: Lent { cols: a.cols, offsets: a.offsets, columns, values }, diagonal }
     }
 
+    /// `with_diagonal`, for `values` that may be the caller's.
+    #[cfg(feature = "mpi")]
+    pub fn with_values(pattern: Csr<()>, values: Cow<'a, [T]>, diagonal: Vec<T>) -> Self {
+        let Csr { cols, offsets, columns, .. } = pattern;
+        assert!(
+            values.len() == columns.len()
+                && diagonal.len() + 1 == offsets.len()
+                && cols >= diagonal.len()
+        );
+        Self { matrix: Lent { cols, offsets, columns: Cow::Owned(columns), values }, diagonal }
+    }
+
     /// Uses the arrays in place if every row is in range, strictly ascending, finite and free of
     /// zeros, as in most matrices.
     ///
@@ -100,10 +112,12 @@ impl<'a, T: Real> Square<'a, T> {
         &self.diagonal
     }
 
-    /// aᵢⱼ, if row `i` is sorted.
+    /// aᵢⱼ, if row `i` is sorted but for the columns beyond the rows.
     pub fn entry(&self, i: usize, j: usize) -> T {
-        let row = self.row(i);
-        row.columns.binary_search(&(j as u32)).map_or(T::ZERO, |k| row.values[k])
+        let (row, j) = (self.row(i), j as u32);
+        let anywhere =
+            || (self.cols() > self.rows()).then(|| row.columns.iter().position(|&k| k == j))?;
+        row.columns.binary_search(&j).ok().or_else(anywhere).map_or(T::ZERO, |k| row.values[k])
     }
 
     /// The (column, value) pairs of row `i` off the diagonal.

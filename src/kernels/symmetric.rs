@@ -31,7 +31,13 @@ impl<T: Real> Symmetric<T> {
                 let a = a.view();
                 out.reserve(a.offsets[rows.end] - a.offsets[rows.start])?;
                 vectorised!(|set| for (i, link) in rows.zip(links) {
-                    out.select(set, (a, i), #[inline(always)] |j, _| !before(set, j, a.cols().min(i + 2)), narrow);
+                    out.select(
+                        set,
+                        (a, i),
+                        #[inline(always)]
+                        |j, _| !before(set, j, a.cols().min(i + 2)),
+                        narrow,
+                    );
                     out.end_row();
                     *link = find(set, (a, i), i + 1).map_or(T::ZERO, narrow);
                 });

@@ -1,9 +1,11 @@
 //! Checks a rank's rows, and gives them local column numbers.
 
+use std::borrow::Cow;
+
 use super::collective::Outcome;
 use super::comm::Comm;
 use super::partition::{Columns, Partition};
-use super::share::{Matrix, sort_row};
+use super::share::Matrix;
 use crate::Status;
 use crate::kernels::{Csr, MAX_DIMENSION, Real, Square, memory};
 use crate::sparse::{self, Arrays, AssemblyError, Indices};
@@ -87,12 +89,17 @@ impl Layout {
     }
 }
 
-/// Repeated entries are summed and zeros dropped. Rows are sorted, so the ghosts come last.
-pub(super) fn assemble<T: Real>(comm: &Comm, given: &Rows<'_, T>) -> Outcome<(Matrix<T>, Layout)> {
+/// Repeated entries are summed and zeros dropped. Values that need no change are not copied.
+pub(super) fn assemble<'a, T: Real>(
+    comm: &Comm,
+    given: &Rows<'a, T>,
+) -> Outcome<(Matrix<'a, T>, Layout)> {
     let layout = Layout::new(comm, given)?;
     let matrix = if given.coordinates {
         let (offsets, columns, values) = by_rows(given, &layout)?;
-        localise(&Rows { outer: &offsets, columns: &columns, values: &values, ..*given }, &layout)?
+        let rows = Rows { outer: &offsets, columns: &columns, values: &values, ..*given };
+        let Matrix { a, columns, partition } = localise(&rows, &layout)?;
+        Matrix { a: Square::new(a.into_csr()?)?, columns, partition }
     } else {
         check_offsets(given)?;
         localise(given, &layout)?
@@ -137,19 +144,27 @@ fn by_rows<T: Real>(given: &Rows<'_, T>, layout: &Layout) -> Outcome<(Vec<i64>, 
 }
 
 /// The offsets have been checked.
-fn localise<T: Real>(given: &Rows<'_, T>, layout: &Layout) -> Outcome<Matrix<T>> {
+fn localise<'a, T: Real>(given: &Rows<'a, T>, layout: &Layout) -> Outcome<Matrix<'a, T>> {
     let &Rows { count, base, .. } = given;
     let room = if count == 0 { 0 } else { given.outer[count] as usize - base };
     let own = layout.partition.ids(layout.rank as usize);
     let (mut offsets, mut diagonal) = (memory::zeroed(count + 1)?, memory::zeroed::<T>(count)?);
-    let (mut indices, mut values) = (memory::zeroed::<u32>(room)?, memory::zeroed(room)?);
+    let (mut indices, mut values) = (memory::zeroed::<u32>(room)?, None::<Vec<T>>);
     // The place and id of each entry in another rank's column.
     let (mut outside, mut tidier, mut len) = (Vec::new(), Tidier::default(), 0);
     // Where the last row had its diagonal, as the next one mostly has.
     let mut place = 0;
     for i in 0..count {
-        let (numbers, entries) = tidier.row(given, layout, i)?;
-        values[len..len + entries.len()].copy_from_slice(entries);
+        let (numbers, entries) = match tidy_row(given, i) {
+            Some(row) => row,
+            None => {
+                if values.is_none() {
+                    values.insert(memory::with_capacity(room)?).extend(&given.values[..len]);
+                }
+                tidier.row(given, layout, i)?
+            }
+        };
+        values.iter_mut().for_each(|values| values.extend(entries));
         let column = |number: i64| layout.id(number as u64 - base as u64).wrapping_sub(own.start);
         let row = &mut indices[len..len + numbers.len()];
         row.iter_mut().zip(numbers).for_each(|(index, &number)| *index = column(number) as u32);
@@ -172,19 +187,36 @@ fn localise<T: Real>(given: &Rows<'_, T>, layout: &Layout) -> Outcome<Matrix<T>>
         offsets[i + 1] = len;
     }
     indices.truncate(len);
-    values.truncate(len);
     let columns = Columns::new(own, outside.iter().map(|&(_, id)| id))?;
     outside.iter().for_each(|&(place, id)| indices[place] = columns.column(id) as u32);
-    let (mut row, mut room) = (0, Vec::new());
-    for &(place, _) in &outside {
-        if place >= offsets[row] {
-            row += offsets[row..].partition_point(|&end| end <= place);
-            let span = offsets[row - 1]..offsets[row];
-            sort_row(&mut indices[span.clone()], &mut values[span], &mut room)?;
-        }
-    }
-    let a = Square::with_diagonal(Csr::new(columns.len(), offsets, indices, values), diagonal);
+    let pattern = Csr::new(columns.len(), offsets, indices, vec![(); len]);
+    let values = values.map_or_else(|| Cow::Borrowed(&given.values[..len]), Cow::Owned);
+    let a = Square::with_values(pattern, values, diagonal);
     Ok(Matrix { a, columns, partition: layout.partition.try_clone()? })
+}
+
+impl<'a, T> Rows<'a, T> {
+    /// The offsets have been checked.
+    #[inline(always)]
+    fn row(&self, i: usize) -> (&'a [i64], &'a [T]) {
+        let span = self.outer[i] as usize - self.base..self.outer[i + 1] as usize - self.base;
+        (&self.columns[span.clone()], &self.values[span])
+    }
+
+    #[inline(always)]
+    fn has_column(&self, column: i64) -> bool {
+        (column as u64).wrapping_sub(self.base as u64) < self.order as u64
+    }
+}
+
+/// Row `i`, if its columns are valid and ascend, and its values are finite and not zero.
+#[inline(always)]
+fn tidy_row<'a, T: Real>(given: &Rows<'a, T>, i: usize) -> Option<(&'a [i64], &'a [T])> {
+    let (columns, values) = given.row(i);
+    let is_tidy = columns.is_sorted_by(|a, b| a < b)
+        && columns.first().into_iter().chain(columns.last()).all(|&j| given.has_column(j))
+        && values.iter().fold(true, |all, value| all & value.is_finite() & (*value != T::ZERO));
+    is_tidy.then_some((columns, values))
 }
 
 /// Scratch for a row that cannot be read as it is.
@@ -197,25 +229,14 @@ struct Tidier<T> {
 }
 
 impl<T: Real> Tidier<T> {
-    /// Row `i`, with valid and ascending columns, and with finite values that are not zero.
-    #[inline(always)]
-    fn row<'a>(
-        &'a mut self,
-        given: &Rows<'a, T>,
+    /// Row `i`, made tidy.
+    fn row(
+        &mut self,
+        given: &Rows<'_, T>,
         layout: &Layout,
         i: usize,
-    ) -> Result<(&'a [i64], &'a [T]), AssemblyError> {
-        let &Rows { order, base, outer, .. } = given;
-        let span = outer[i] as usize - base..outer[i + 1] as usize - base;
-        let (columns, values) = (&given.columns[span.clone()], &given.values[span]);
-        let is_valid = |column: &i64| (*column as u64).wrapping_sub(base as u64) < order as u64;
-        if columns.is_sorted_by(|a, b| a < b)
-            && columns.first().is_none_or(is_valid)
-            && columns.last().is_none_or(is_valid)
-            && values.iter().fold(true, |all, value| all & value.is_finite() & (*value != T::ZERO))
-        {
-            return Ok((columns, values));
-        }
+    ) -> Result<(&[i64], &[T]), AssemblyError> {
+        let (&Rows { order, base, .. }, (columns, values)) = (given, given.row(i));
         self.order.clear();
         self.columns.clear();
         self.values.clear();
@@ -226,7 +247,7 @@ impl<T: Real> Tidier<T> {
         for same_column in self.order.chunk_by(|a, b| a.0 == b.0) {
             let column = same_column[0].0;
             let sum: T = same_column.iter().map(|&(_, k)| values[k]).sum();
-            if !is_valid(&column) {
+            if !given.has_column(column) {
                 return Err(AssemblyError::OutOfRange { row, column, order });
             } else if !sum.is_finite() {
                 return Err(AssemblyError::NotFinite { row, column });

@@ -3,12 +3,13 @@
 
 use std::sync::Arc;
 
+use super::collective::Outcome;
 use super::comm::Comm;
 use super::halo::Halo;
 use super::partition::{Columns, Partition};
 use super::share::{Matrix, Share};
 use crate::kernels::{
-    Action, Csr, Operator, OutOfMemory, Real, SEVERAL, Sliced, Square, memory, transpose,
+    Action, Csr, Operator, OutOfMemory, Real, SEVERAL, Sliced, Square, View, memory, transpose,
 };
 
 pub(super) struct Links {
@@ -32,6 +33,41 @@ pub(super) struct Border<W> {
 }
 
 impl<W: Real> Border<W> {
+    /// The entries of `a` that are not in this rank's own `columns`, which `partition` divides.
+    pub fn new(
+        comm: &Arc<Comm>,
+        a: View<'_, W>,
+        columns: &Columns,
+        partition: &Partition,
+    ) -> Outcome<Self> {
+        let (mut rows, mut ends, mut ids, mut values) = (vec![], vec![0], vec![], vec![]);
+        let own = columns.own_count();
+        for i in a.rows_reaching(own) {
+            for (j, value) in a.row(i).entries().filter(|&(j, _)| j >= own) {
+                memory::push(&mut ids, columns.id(j))?;
+                memory::push(&mut values, value)?;
+            }
+            memory::push(&mut rows, i as u32)?;
+            memory::push(&mut ends, ids.len())?;
+        }
+        let used = Columns::new(0..0, ids.iter().copied())?;
+        let indices = memory::collect(ids.iter().map(|&id| used.column(id) as u32))?;
+        let matrix = Csr::new(used.len(), ends, indices, values);
+        let halo = Halo::new(comm, partition, used.ghosts)?;
+        Ok(Self { links: Arc::new(Links { comm: comm.clone(), halo, rows }), matrix })
+    }
+
+    /// The operator of a rank's rows `a`, whose `columns` are divided by `partition`.
+    pub fn operator(
+        comm: &Arc<Comm>,
+        a: View<'_, W>,
+        columns: &Columns,
+        partition: &Partition,
+    ) -> Outcome<Arc<Coupled<W>>> {
+        let border = Self::new(comm, a, columns, partition)?;
+        Ok(border.around(Arc::new(Sliced::left_of(a, columns.own_count(), 1.0)?), 1.0)?)
+    }
+
     /// The whole operator, of which `block` is the rest. Both are `scale` times the matrix.
     pub fn around<T: Real>(
         &self,
@@ -117,7 +153,7 @@ impl<T: Real> Coupled<T> {
     }
 
     /// The same for a square matrix.
-    pub fn to_matrix(&self, partition: &Partition) -> Result<Matrix<T>, OutOfMemory> {
+    pub fn to_matrix(&self, partition: &Partition) -> Result<Matrix<'static, T>, OutOfMemory> {
         let Share { matrix, columns } = self.to_share(partition)?;
         Ok(Matrix { a: Square::new(matrix)?, columns, partition: partition.try_clone()? })
     }

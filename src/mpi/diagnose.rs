@@ -30,7 +30,7 @@ pub(super) fn may_coarsen(options: &Options) -> bool {
 
 /// The facts, and the fields that aggregation should know of even if the plan need not.
 pub(super) fn diagnose<T: Real>(
-    (prepared, placement): (&Prepared<T>, &Placement),
+    (prepared, placement): (&Prepared<'_, T>, &Placement),
     (options, hints): (&Options, &SharedHints<T>),
     base: usize,
 ) -> Outcome<(Facts, Option<Fields>)> {
@@ -64,7 +64,7 @@ pub(super) fn diagnose<T: Real>(
     Ok((facts, found.fields))
 }
 
-fn is_triangular<T: Real>(prepared: &Prepared<T>, placement: &Placement) -> Outcome<bool> {
+fn is_triangular<T: Real>(prepared: &Prepared<'_, T>, placement: &Placement) -> Outcome<bool> {
     let (a, neighbours) = (&prepared.whole.a, &prepared.neighbours);
     let numbers = neighbours.for_columns(a.rows(), |i| placement.number(i) as f64)?;
     let has = |side: f64| {
@@ -75,7 +75,7 @@ fn is_triangular<T: Real>(prepared: &Prepared<T>, placement: &Placement) -> Outc
 }
 
 fn bad_diagonal<T: Real>(
-    prepared: &Prepared<T>,
+    prepared: &Prepared<'_, T>,
     placement: &Placement,
     base: usize,
 ) -> Outcome<BadDiagonal> {
@@ -93,7 +93,7 @@ fn bad_diagonal<T: Real>(
 }
 
 fn structure<T: Real>(
-    prepared: &Prepared<T>,
+    prepared: &Prepared<'_, T>,
     placement: &Placement,
     entries: usize,
 ) -> Outcome<Structure> {

@@ -13,19 +13,19 @@ use crate::solver::input::NullSpaceRule;
 use crate::solver::prepare::{FixedRows, NullSpace};
 
 /// As the serial `Prepared`, but the rows are never scaled.
-pub(super) struct Prepared<T: Real> {
+pub(super) struct Prepared<'a, T: Real> {
     /// A, or −A if `negated`.
-    pub whole: Matrix<T>,
+    pub whole: Matrix<'a, T>,
     /// The fixed rows, and `whole` without them.
-    pub fixed: Option<(FixedRows<T>, Matrix<T>)>,
+    pub fixed: Option<(FixedRows<T>, Matrix<'a, T>)>,
     /// That of `free`.
     pub survey: Survey,
     pub negated: bool,
     pub neighbours: Neighbours,
 }
 
-impl<T: Real> Prepared<T> {
-    pub fn new(comm: &Arc<Comm>, whole: Matrix<T>) -> Outcome<Self> {
+impl<'a, T: Real> Prepared<'a, T> {
+    pub fn new(comm: &Arc<Comm>, whole: Matrix<'a, T>) -> Outcome<Self> {
         let neighbours = whole.neighbours(comm)?;
         let mut fixed = None;
         if let Some(rows) = FixedRows::find(&whole.a, &neighbours)? {
@@ -52,7 +52,7 @@ impl<T: Real> Prepared<T> {
         Ok(this)
     }
 
-    pub fn free(&self) -> &Matrix<T> {
+    pub fn free(&self) -> &Matrix<'a, T> {
         self.fixed.as_ref().map_or(&self.whole, |fixed| &fixed.1)
     }
 

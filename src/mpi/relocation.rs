@@ -89,7 +89,7 @@ impl Relocation {
     }
 
     /// The same matrix in the new ids, with its rows sorted.
-    pub fn matrix<T: Real>(&self, old: &Matrix<T>) -> Outcome<Matrix<T>> {
+    pub fn matrix<T: Real>(&self, old: &Matrix<'_, T>) -> Outcome<Matrix<'static, T>> {
         let (a, own) = (&old.a, self.partition.ids(self.comm.rank));
         let neighbours = old.neighbours(&self.comm)?;
         let mut ids = memory::zeroed::<f64>(a.cols())?;

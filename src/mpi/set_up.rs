@@ -44,13 +44,13 @@ pub(super) struct Ready<T> {
 }
 
 /// A set-up consumes its matrix, so each method that cannot be built calls for it again.
-pub(super) type Source<'a, T> = &'a dyn Fn() -> Outcome<Matrix<T>>;
+pub(super) type Source<'a, T> = &'a dyn Fn() -> Outcome<Matrix<'a, T>>;
 
 impl<T: Real> Setting<T> {
     /// Diagnoses, plans and builds, keeping the coarsening of an `old` matrix that was much the same.
-    pub fn set_up(
+    pub fn set_up<'a>(
         &self,
-        (prepared, again): (Prepared<T>, Source<'_, T>),
+        (prepared, again): (Prepared<'a, T>, Source<'a, T>),
         (options, base): (&Options, usize),
         old: Option<&Ready<T>>,
         start: Instant,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::collective::Outcome;
 use super::comm::Comm;
-use super::coupled::{Border, Links};
+use super::coupled::Border;
 use super::halo::{Halo, Neighbours};
 use super::partition::{Columns, Partition};
 use crate::kernels::{Csr, OutOfMemory, Real, Square, memory};
@@ -26,14 +26,15 @@ pub(super) fn in_row(entries: &[Entry], row: u64) -> &[Entry] {
     &rest[..rest.iter().take_while(|entry| entry[0] == row).count()]
 }
 
-/// Rows of a square matrix.
-pub(super) struct Matrix<T: Real> {
-    pub a: Square<'static, T>,
+/// Rows of a square matrix, whose values may be the caller's own. A row's own columns ascend, and
+/// its ghosts may be anywhere among them.
+pub(super) struct Matrix<'a, T: Real> {
+    pub a: Square<'a, T>,
     pub columns: Columns,
     pub partition: Partition,
 }
 
-impl<T: Real> Matrix<T> {
+impl<T: Real> Matrix<'_, T> {
     pub fn neighbours(&self, comm: &Arc<Comm>) -> Outcome<Neighbours> {
         Neighbours::new(comm, &self.partition, &self.columns.ghosts)
     }
@@ -47,16 +48,15 @@ impl<T: Real> Matrix<T> {
     }
 
     /// Other entries in the same rows and columns.
-    pub fn with(&self, a: Square<'static, T>) -> Result<Self, OutOfMemory> {
-        Ok(Self { a, columns: self.columns.try_clone()?, partition: self.partition.try_clone()? })
+    pub fn with(&self, a: Square<'static, T>) -> Result<Matrix<'static, T>, OutOfMemory> {
+        Ok(Matrix { a, columns: self.columns.try_clone()?, partition: self.partition.try_clone()? })
     }
 
     /// The rank's diagonal block, and the rest of its rows.
     pub fn split(self, comm: &Arc<Comm>) -> Outcome<(Square<'static, T>, Border<T>)> {
-        let diagonal = memory::copied(self.a.diagonal())?;
-        let share = Share { matrix: self.a.into_csr()?, columns: self.columns };
-        let (block, border) = share.split(comm, &self.partition)?;
-        Ok((Square::with_diagonal(block, diagonal), border))
+        let border = Border::new(comm, self.a.view(), &self.columns, &self.partition)?;
+        let block = self.a.view().left_of(self.a.rows())?;
+        Ok((Square::with_diagonal(block, memory::copied(self.a.diagonal())?), border))
     }
 }
 
@@ -100,43 +100,6 @@ impl<W: Real> Share<W> {
             offsets.push(indices.len());
         }
         Ok(Self { matrix: Csr::new(columns.len(), offsets, indices, values), columns })
-    }
-
-    /// The entries in our own columns, which stay in their arrays, and the others. `partition` is
-    /// that of the columns.
-    pub fn split(self, comm: &Arc<Comm>, partition: &Partition) -> Outcome<(Csr<W>, Border<W>)> {
-        let own = self.columns.own_count();
-        let (mut offsets, mut indices, mut values) = self.matrix.into_arrays();
-        let (mut rows, mut ends, mut ids, mut taken) = (vec![], vec![0], vec![], vec![]);
-        // The entries from `run` on have still to move down to `kept`.
-        let (mut kept, mut run, mut start) = (0, 0, 0);
-        for (i, offset) in offsets[1..].iter_mut().enumerate() {
-            let end = *offset;
-            while let Some(k) = indices[start..end].iter().position(|&j| j as usize >= own) {
-                let k = start + k;
-                memory::push(&mut ids, self.columns.id(indices[k] as usize))?;
-                memory::push(&mut taken, values[k])?;
-                indices.copy_within(run..k, kept);
-                values.copy_within(run..k, kept);
-                (kept, run, start) = (kept + k - run, k + 1, k + 1);
-            }
-            if ends.last() != Some(&ids.len()) {
-                memory::push(&mut rows, i as u32)?;
-                memory::push(&mut ends, ids.len())?;
-            }
-            (*offset, start) = (kept + end - run, end);
-        }
-        if run > 0 {
-            indices.drain(kept..run);
-            values.drain(kept..run);
-        }
-
-        let used = Columns::new(0..0, ids.iter().copied())?;
-        let border_indices = memory::collect(ids.iter().map(|&id| used.column(id) as u32))?;
-        let matrix = Csr::new(used.len(), ends, border_indices, taken);
-        let halo = Halo::new(comm, partition, used.ghosts)?;
-        let links = Arc::new(Links { comm: comm.clone(), halo, rows });
-        Ok((Csr::new(own, offsets, indices, values), Border { links, matrix }))
     }
 }
 

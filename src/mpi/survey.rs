@@ -20,7 +20,7 @@ pub(super) struct Survey {
 impl Survey {
     /// Symmetry is tested as xᵀAy = yᵀAx for pseudo-random x and y. They are functions of the ids,
     /// so no entry has to meet its mirror image.
-    pub fn new<T: Real>(comm: &Comm, matrix: &Matrix<T>) -> Outcome<Self> {
+    pub fn new<T: Real>(comm: &Comm, matrix: &Matrix<'_, T>) -> Outcome<Self> {
         let (a, epsilon, order) = (&matrix.a, T::EPSILON.to_f64(), matrix.partition.total() as f64);
         let probes = memory::collect(matrix.columns.ids().map(probe))?;
         let cross = |i: usize, j: usize| {

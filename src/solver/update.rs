@@ -35,7 +35,9 @@ impl Character {
         for i in (0..n.min(SAMPLES as u64)).map(place) {
             let row = || a.row(i).entries().take(LONGEST).map(|(j, v)| (j as u32, v.to_f64()));
             let norm: f64 = row().map(|(_, value)| value.abs()).sum();
+            let start = this.entries.len();
             row().try_for_each(|(j, v)| memory::push(&mut this.entries, (j, (v / norm) as f32)))?;
+            this.entries[start..].sort_unstable_by_key(|entry| entry.0);
             memory::push(&mut this.ends, this.entries.len())?;
         }
         Ok(this)
@@ -78,7 +80,7 @@ impl Lineage {
     /// matrix that this was made for.
     pub fn follows<T>(&mut self, old: &Self, built: &Built<T>) -> Result<bool, OutOfMemory> {
         let coarsened = built.probation.and(old.coarsened.as_ref()).unwrap_or(&old.latest);
-        if !(self.opening.is_same_method(&old.opening) && coarsened.resembles(&self.latest)) {
+        if !(self.opening.can_inherit_from(&old.opening) && coarsened.resembles(&self.latest)) {
             return Ok(false);
         }
         let (entries, ends) =

@@ -94,7 +94,10 @@ impl Tally {
 /// A number that an entry shares with its mirror alone, and a sign that it does not.
 #[inline(always)]
 fn place_and_side(i: usize, j: usize) -> (u64, u64) {
-    (((i.min(j) as u64) << 32 | i.max(j) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15), i.cmp(&j) as i64 as u64)
+    (
+        ((i.min(j) as u64) << 32 | i.max(j) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15),
+        i.cmp(&j) as i64 as u64,
+    )
 }
 
 /// Both halves of a wide product, so that each bit of the input reaches all of the result.
@@ -134,7 +137,9 @@ pub(crate) fn has_symmetric_pattern(a: View<'_, ()>) -> bool {
     let hash = |rows: std::ops::Range<usize>, ()| {
         let add_row = |sum: u64, i| {
             let terms = a.row(i).indices().map(|j| place_and_side(i, j));
-            terms.fold(sum, |sum, (place, side)| sum.wrapping_add(side.wrapping_mul(scramble(place))))
+            terms.fold(sum, |sum, (place, side)| {
+                sum.wrapping_add(side.wrapping_mul(scramble(place)))
+            })
         };
         rows.fold(0, add_row)
     };

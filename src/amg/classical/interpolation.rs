@@ -41,7 +41,8 @@ pub(super) fn direct<T: Real, W: Real>(
         }
         if truncation > 0.0 {
             // The weights are proportional to the entries, and α restores their sum.
-            let least = sources[..len].iter().fold(T::ZERO, |least, source| least.smaller(source.1));
+            let least =
+                sources[..len].iter().fold(T::ZERO, |least, source| least.smaller(source.1));
             for k in 0..std::mem::take(&mut len) {
                 let value = sources[k].1;
                 sources[len] = sources[k];

@@ -86,7 +86,13 @@ impl<'a, T: Real> Strength<'a, T> {
             out.reserve(self.a.row(i).len())?;
             if self.unconnected.is_empty() {
                 let (a, limit) = (self.a.view(), self.limit(i));
-                vectorised!(|set| out.select(set, (a, i), #[inline(always)] |_, values| at_most(set, values, limit), drop));
+                vectorised!(|set| out.select(
+                    set,
+                    (a, i),
+                    #[inline(always)]
+                    |_, values| at_most(set, values, limit),
+                    drop
+                ));
             } else {
                 out.extend_if(self.entries(i).map(|(j, value)| (is_strong(value), j, ())));
             }

@@ -1,10 +1,11 @@
 //! Cuts a matrix into slices and chooses the form of each.
 
 use std::array::from_fn;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use super::{Form, LANES, NO_REMAINDERS, Slice, Sliced};
 use crate::kernels::build::{Arena, in_batches};
+use crate::kernels::csr::all_below;
 use crate::kernels::simd::vectorised;
 use crate::kernels::threads::SharedSlice;
 use crate::kernels::{OutOfMemory, Real, View, memory};
@@ -12,12 +13,18 @@ use crate::kernels::{OutOfMemory, Real, View, memory};
 impl<T: Real> Sliced<T> {
     /// `scale` times A, rounded to this precision.
     pub fn new<U: Real>(a: View<'_, U>, scale: f64) -> Result<Self, OutOfMemory> {
-        Ok(Self::build(a, scale, false)?.0)
+        Self::left_of(a, a.cols(), scale)
+    }
+
+    /// The same for the first `cols` columns of A.
+    pub fn left_of<U: Real>(a: View<'_, U>, cols: usize, scale: f64) -> Result<Self, OutOfMemory> {
+        Ok(Self::build(a, cols, scale, false)?.0)
     }
 
     /// Also returns whether the values and their remainders together are exact.
     pub(super) fn build<U: Real>(
         a: View<'_, U>,
+        cols: usize,
         scale: f64,
         keep_remainders: bool,
     ) -> Result<(Self, bool), OutOfMemory> {
@@ -25,13 +32,20 @@ impl<T: Real> Sliced<T> {
         let mut slices = memory::filled(rows.div_ceil(LANES), Slice::default())?;
         let shared = SharedSlice::new(&mut slices);
         let (values, indices, remainders) = (Arena::default(), Arena::default(), Arena::default());
-        let is_exact = AtomicBool::new(true);
+        let (is_exact, left_out) = (AtomicBool::new(true), AtomicUsize::new(0));
         let new_state = || Ok((Batch::<U>::default(), Vec::new(), Vec::new()));
         in_batches::<_, OutOfMemory>(rows, entry_count, LANES, new_state, |state, range, turn| {
             let (batch, rounded, lost) = state;
             // SAFETY: batches are disjoint and begin at whole slices.
             let slices = unsafe { shared.part(range.start / LANES..range.end.div_ceil(LANES)) };
-            batch.cut(a, range.start, slices)?;
+            let given = &a.columns[a.offsets[range.start]..a.offsets[range.end]];
+            if cols >= a.cols || all_below(given, cols) {
+                batch.cut(a, (range.start, cols), slices)?;
+            } else {
+                let kept = a.rows_left_of(range.clone(), cols)?;
+                left_out.fetch_add(given.len() - kept.entry_count(), Relaxed);
+                batch.cut(kept.view(), (0, cols), slices)?;
+            }
             let unrounded = &batch.values[..batch.value_count];
             memory::lengthen(rounded, unrounded.len())?;
             let rounded = &mut rounded[..unrounded.len()];
@@ -67,8 +81,8 @@ impl<T: Real> Sliced<T> {
         })?;
         let (values, indices, remainders) =
             (values.finish(), indices.finish(), remainders.finish());
-        let sliced =
-            Self { rows, cols: a.cols(), entry_count, slices, values, indices, remainders };
+        let entry_count = entry_count - left_out.into_inner();
+        let sliced = Self { rows, cols, entry_count, slices, values, indices, remainders };
         Ok((sliced, is_exact.into_inner()))
     }
 }
@@ -114,7 +128,7 @@ impl<T: Real> Batch<T> {
     fn cut(
         &mut self,
         a: View<'_, T>,
-        first: usize,
+        (first, cols): (usize, usize),
         slices: &mut [Slice],
     ) -> Result<(), OutOfMemory> {
         (self.value_count, self.index_count) = (0, 0);
@@ -130,7 +144,7 @@ impl<T: Real> Batch<T> {
                     columns: &a.columns[ends[0]..ends[LANES]],
                     values: &a.values[ends[0]..ends[LANES]],
                 };
-                *slice = self.add(&rows, a.cols)?;
+                *slice = self.add(&rows, cols)?;
             }
             Ok(())
         })

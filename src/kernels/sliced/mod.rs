@@ -73,9 +73,10 @@ fn restore(rounded: f64, remainder: i32) -> f64 {
 }
 
 impl<T: Real> Widened<T> {
-    /// `None` if an entry times `scale`, a power of two, is beyond the range of `T`.
+    /// Columns beyond the rows are left out. `None` if an entry times `scale`, a power of two, is
+    /// beyond the range of `T`.
     pub fn new<U: Real>(a: View<'_, U>, scale: f64) -> Result<Option<Self>, OutOfMemory> {
-        let (sliced, is_exact) = Sliced::build(a, scale, true)?;
+        let (sliced, is_exact) = Sliced::build(a, a.rows(), scale, true)?;
         Ok(is_exact.then(|| Self { rounded: Arc::new(sliced), unscale: 1.0 / scale }))
     }
 }

@@ -72,3 +72,16 @@ fn a_widened_matrix_is_exact_or_refused() {
         assert!(Widened::<f32>::new(a.view(), 1.0).unwrap().is_none());
     }
 }
+
+#[test]
+fn columns_can_be_left_out() {
+    let (a, cols) = (of_every_form(&mut Random::new(9)), 40_000);
+    let left = Csr::from_rows((N, cols), 0, |i, out| {
+        out.reserve(a.row(i).len())?;
+        a.row(i).entries().for_each(|(j, value)| out.push_if(j < cols, j, value));
+        Ok(())
+    });
+    let (left, sliced) = (left.unwrap(), Sliced::<f64>::left_of(a.view(), cols, 1.0).unwrap());
+    assert_eq!(sliced.entry_count, left.entry_count());
+    assert_matches(&sliced, &left, 1e-14);
+}

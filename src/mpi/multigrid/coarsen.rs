@@ -29,7 +29,7 @@ pub(super) struct Coarsener<'a> {
 
 impl Coarsener<'_> {
     /// The next level, unless this one is the coarsest.
-    pub fn coarsen<T: Real, S: Real>(&mut self, fine: &Grid<T>) -> Outcome<Option<Next<T, S>>> {
+    pub fn coarsen<T: Real, S: Real>(&mut self, fine: &Grid<'_, T>) -> Outcome<Option<Next<T, S>>> {
         let (rows, small) = (fine.partition.total(), self.setup.max_points);
         let (holders, mut most) = (fine.partition.holders().count(), usize::MAX);
         if rows > small && !self.comm.any(fine.formed.first_unusable_row().is_some())? {
@@ -52,7 +52,7 @@ impl Coarsener<'_> {
     }
 
     /// The next level under the prolongation of an earlier matrix.
-    pub fn repeat<T: Real, S: Real>(&self, fine: &Grid<T>, step: &Step) -> Outcome<Next<T, S>> {
+    pub fn repeat<T: Real, S: Real>(&self, fine: &Grid<'_, T>, step: &Step) -> Outcome<Next<T, S>> {
         if fine.formed.first_unusable_row().is_some() {
             return Err(Status::Unsuitable.because("the old coarsening does not suit the matrix"));
         }
@@ -65,7 +65,7 @@ impl Coarsener<'_> {
     /// The same level on other ranks.
     fn gather<T: Real, S: Real>(
         &mut self,
-        fine: &Grid<T>,
+        fine: &Grid<'_, T>,
         partition: Partition,
     ) -> Outcome<Next<T, S>> {
         let (rows, id) = (fine.formed.a().rows(), &|i| fine.columns.id(i));
@@ -77,14 +77,14 @@ impl Coarsener<'_> {
         galerkin(self.comm, fine, &self.halo(fine)?, p, partition)
     }
 
-    fn halo<T: Real>(&self, grid: &Grid<T>) -> Outcome<Halo> {
+    fn halo<T: Real>(&self, grid: &Grid<'_, T>) -> Outcome<Halo> {
         Halo::new(self.comm, &grid.partition, memory::copied(&grid.columns.ghosts)?)
     }
 
     /// Who is to own the coarse unknowns, or their number if there are none or too many.
     fn owners<T: Real>(
         &self,
-        fine: &Grid<T>,
+        fine: &Grid<'_, T>,
         formed_on: &Partition,
     ) -> Outcome<Result<Partition, usize>> {
         let rows = formed_on.total();
@@ -101,7 +101,7 @@ impl Coarsener<'_> {
     /// ranks' entries go to the diagonal, so that constants are still interpolated exactly.
     fn split<T: Real, S: Real>(
         &self,
-        fine: &Grid<T>,
+        fine: &Grid<'_, T>,
         settings: &Classical,
     ) -> Outcome<Result<Next<T, S>, usize>> {
         let (a, n) = (fine.formed.a(), fine.formed.a().rows());
@@ -134,7 +134,7 @@ impl Coarsener<'_> {
     /// are no aggregates or too many, returns their number.
     fn aggregate<T: Real, S: Real>(
         &mut self,
-        fine: &Grid<T>,
+        fine: &Grid<'_, T>,
         settings: &Aggregation,
     ) -> Outcome<Result<Next<T, S>, usize>> {
         let comm = self.comm;

@@ -10,6 +10,7 @@ use crate::amg::parts::{Formed, Transfer};
 use crate::kernels::{Accumulator, Csr, Real, Square, memory, transpose};
 use crate::mpi::collective::Outcome;
 use crate::mpi::comm::Comm;
+use crate::mpi::coupled::Border;
 use crate::mpi::halo::Halo;
 use crate::mpi::partition::{Columns, Partition};
 use crate::mpi::share::{Share, entry, truncated, value_of};
@@ -20,7 +21,7 @@ const NOISE: u64 = u64::MAX;
 /// `halo` is that of the `fine` matrix, and `partition` says who is to own the columns of `p`.
 pub(super) fn galerkin<T: Real, S: Real>(
     comm: &Arc<Comm>,
-    fine: &Grid<T>,
+    fine: &Grid<'_, T>,
     halo: &Halo,
     p: Share<S>,
     partition: Partition,
@@ -34,7 +35,7 @@ pub(super) fn galerkin<T: Real, S: Real>(
     let coarse = summed(comm, partial, &p.columns, partition)?;
 
     let r = truncated(r, p.columns.own_count());
-    let (_, border) = p.split(comm, &coarse.partition)?;
+    let border = Border::new(comm, p.matrix.view(), &p.columns, &coarse.partition)?;
     let block = Transfer::new(r)?;
     let restriction = border.transposed_around(block.restriction)?;
     let prolongation = border.around(block.prolongation, 1.0)?;
@@ -52,7 +53,7 @@ fn summed<T: Real>(
     partial: Formed<'_, T>,
     ids: &Columns,
     partition: Partition,
-) -> Outcome<Grid<T>> {
+) -> Outcome<Grid<'static, T>> {
     let (a, own) = (partial.a(), ids.own_count());
     let of_row = |i: usize| {
         let entries = a.row(i).entries().map(move |(j, value)| entry(ids.id(i), ids.id(j), value));

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use super::collective::{Outcome, locked};
 use super::comm::Comm;
-use super::coupled::Coupled;
+use super::coupled::{Border, Coupled};
 use super::partition::{Columns, Partition};
 use super::share::{Matrix, Share};
 use crate::amg::parts::{
@@ -29,7 +29,7 @@ const RELAXATION: CoarseSolver = CoarseSolver::Jacobi { iterations: 4, damping: 
 /// Gives a level's prolongation again, and the owners of its columns.
 pub(super) type Step = Arc<dyn Fn() -> Result<(Share<f64>, Partition), OutOfMemory> + Send + Sync>;
 
-type Next<T, S> = (Transfer<S>, Grid<T>, Step);
+type Next<T, S> = (Transfer<S>, Grid<'static, T>, Step);
 
 /// What to build.
 pub(super) struct Plan<'a> {
@@ -54,9 +54,9 @@ pub(super) struct Extras<T> {
 }
 
 /// One level during the set-up.
-struct Grid<T: Real> {
-    /// Always `Formed::Coarse`, which owns its matrix.
-    formed: Formed<'static, T>,
+struct Grid<'a, T: Real> {
+    /// Always `Formed::Coarse`, which holds its matrix.
+    formed: Formed<'a, T>,
     columns: Columns,
     partition: Partition,
 }
@@ -90,7 +90,7 @@ impl Plan<'_> {
     /// A's diagonal is positive.
     pub fn build<T: Real>(
         &self,
-        a: Matrix<T>,
+        a: Matrix<'_, T>,
         modes: Option<Modes>,
     ) -> Outcome<(Cycled<T>, Extras<T>)> {
         let plan::Multigrid { setup, cycle, single, .. } = self.method;
@@ -112,7 +112,7 @@ impl Plan<'_> {
 
     fn hierarchy<T: Real, S: Real>(
         &self,
-        (Matrix { a, columns, partition }, modes): (Matrix<T>, Option<Modes>),
+        (Matrix { a, columns, partition }, modes): (Matrix<'_, T>, Option<Modes>),
         scale: f64,
         cycle: &mut Cycle,
     ) -> Outcome<(Hierarchy<S>, Extras<T>)> {
@@ -167,7 +167,7 @@ impl Plan<'_> {
     /// the whole rows. The first call also sets `exact`.
     fn store<T: Real, S: Real>(
         &self,
-        Grid { formed, columns, partition }: Grid<T>,
+        Grid { formed, columns, partition }: Grid<'_, T>,
         storage: &Storage,
         (coarse_solver, relaxes): (Option<CoarseSolver>, bool),
         exact: &mut Option<(Arc<Coupled<T>>, usize)>,
@@ -190,8 +190,14 @@ impl Plan<'_> {
             false => None,
         };
 
-        let Formed::Coarse(a, noise) = formed else { unreachable!("a grid owns its matrix") };
-        let (block, border) = Matrix { a, columns, partition }.split(self.comm)?;
+        let Formed::Coarse(a, noise) = formed else { unreachable!("a grid holds its matrix") };
+        // Slices leave out the ghosts' columns by themselves, which spares a copy.
+        let (block, border) = if storage.gauss_seidel || coarse_solver.is_some() {
+            Matrix { a, columns, partition }.split(self.comm)?
+        } else {
+            let border = Border::new(self.comm, a.view(), &columns, &partition)?;
+            (a, border)
+        };
         let formed =
             if exact.is_none() { Formed::Given(&block) } else { Formed::Coarse(block, noise) };
         let (mut level, unrounded) = Level::<S>::new(&formed, &Storage { l1: false, ..*storage })?;
@@ -202,7 +208,7 @@ impl Plan<'_> {
             let is_counted = unrounded.is_some() && size_of::<S>() == size_of::<T>();
             let block: Arc<dyn Operator<T>> = match unrounded {
                 Some(block) => block,
-                None => Arc::new(Sliced::new(formed.a().view(), 1.0)?),
+                None => Arc::new(Sliced::left_of(formed.a().view(), formed.a().rows(), 1.0)?),
             };
             let counted = if is_counted { block.bytes() } else { 0 };
             let whole = border.around(block, 1.0)?;

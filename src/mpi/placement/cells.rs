@@ -29,7 +29,7 @@ pub(super) enum Verdict {
     Expander,
 }
 
-pub(super) fn divide<T: Real>(matrix: &Matrix<T>, neighbours: &Neighbours) -> Outcome<Verdict> {
+pub(super) fn divide<T: Real>(matrix: &Matrix<'_, T>, neighbours: &Neighbours) -> Outcome<Verdict> {
     let (comm, a, partition) = (&neighbours.comm, &matrix.a, &matrix.partition);
     let (n, holders, [least, most]) = (a.rows(), partition.holders().count(), CELLS_FOR_A_RANK);
     let count =
@@ -70,7 +70,11 @@ pub(super) fn divide<T: Real>(matrix: &Matrix<T>, neighbours: &Neighbours) -> Ou
 }
 
 /// The cell of each column, from `count` seeds.
-fn grown<T: Real>(matrix: &Matrix<T>, neighbours: &Neighbours, count: usize) -> Outcome<Vec<f64>> {
+fn grown<T: Real>(
+    matrix: &Matrix<'_, T>,
+    neighbours: &Neighbours,
+    count: usize,
+) -> Outcome<Vec<f64>> {
     let (a, n) = (&matrix.a, matrix.a.rows());
     let stride = (matrix.partition.total() / count) as u64;
     let mut cells = neighbours.for_columns(n, |i| {

@@ -50,7 +50,7 @@ impl Placement {
     /// stay together.
     pub fn compact<T: Real>(
         comm: &Arc<Comm>,
-        matrix: &Matrix<T>,
+        matrix: &Matrix<'_, T>,
         layout: Layout,
         node: usize,
     ) -> Outcome<Self> {
@@ -99,7 +99,7 @@ impl Placement {
     }
 
     /// The caller's matrix, as it is worked on.
-    pub fn place<T: Real>(&self, given: Matrix<T>) -> Outcome<Matrix<T>> {
+    pub fn place<'a, T: Real>(&self, given: Matrix<'a, T>) -> Outcome<Matrix<'a, T>> {
         match &self.relocation {
             Some(relocation) => relocation.matrix(&given),
             None => Ok(given),

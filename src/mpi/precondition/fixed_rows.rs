@@ -7,9 +7,9 @@ use super::Own;
 use crate::Error;
 use crate::kernels::{Action, Csr, Operator, Real, Transposed, memory, vector};
 use crate::mpi::collective::{Outcome, locked};
-use crate::mpi::coupled::Coupled;
+use crate::mpi::coupled::{Border, Coupled};
 use crate::mpi::halo::Neighbours;
-use crate::mpi::share::{Matrix, Share};
+use crate::mpi::share::Matrix;
 use crate::solver::precondition::{Preconditioner, Size};
 use crate::solver::prepare::FixedRows;
 
@@ -23,7 +23,7 @@ struct Extended<T> {
 
 pub(super) fn extend<T: Real>(
     free: Own<T>,
-    (matrix, neighbours): (&Matrix<T>, &Neighbours),
+    (matrix, neighbours): (&Matrix<'_, T>, &Neighbours),
     fixed: &Arc<FixedRows<T>>,
 ) -> Outcome<Own<T>> {
     let (a, is_fixed) = (&matrix.a, fixed.columns(&matrix.a, neighbours)?);
@@ -32,9 +32,8 @@ pub(super) fn extend<T: Real>(
         out.extend_if(a.row(i).entries().map(|(j, value)| (is_fixed[j] != is_fixed[i], j, value)));
         Ok(())
     })?;
-    let between = Share { matrix: between, columns: matrix.columns.try_clone()? };
-    let (block, border) = between.split(&neighbours.comm, &matrix.partition)?;
-    let block = Arc::new(block);
+    let border = Border::new(&neighbours.comm, between.view(), &matrix.columns, &matrix.partition)?;
+    let block = Arc::new(between.view().left_of(a.rows())?);
     let transposed = border.transposed_around(Arc::new(Transposed::new(block.clone())?))?;
     let between = [border.around(block, 1.0)?, transposed];
     let rest = Mutex::new(memory::zeroed(a.rows())?);

@@ -30,7 +30,7 @@ struct Gathered<T> {
 pub(super) fn build<T: Real>(
     context: &Context<'_, T>,
     recipe: &Recipe,
-    a: &Matrix<T>,
+    a: &Matrix<'_, T>,
 ) -> Outcome<(Own<T>, usize)> {
     let Context { comm, facts, options, base, .. } = *context;
     let (bytes, limit) =

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use super::collective::Outcome;
 use super::comm::Comm;
-use super::coupled::Coupled;
+use super::coupled::{Border, Coupled};
 use super::hints::SharedHints;
 use super::multigrid::{Extras, Plan, Step};
 use super::placement::Placement;
@@ -74,7 +74,7 @@ impl<T: Real> Context<'_, T> {
     pub fn build(
         &self,
         recipe: &Recipe,
-        a: Matrix<T>,
+        a: Matrix<'_, T>,
     ) -> Outcome<(Arc<dyn Preconditioner<T>>, Stored<T>)> {
         let mut speaker = a.partition.holders().next().unwrap_or(0);
         let (mut extras, mut notes) = (None, Vec::new());
@@ -113,16 +113,22 @@ impl<T: Real> Context<'_, T> {
             }
             Recipe::Identity | Recipe::Jacobi { .. } | Recipe::Ilu => None,
         };
-        let (block, border) = a.split(self.comm)?;
-        let a = border.around::<T>(Arc::new(Sliced::new(block.view(), 1.0)?), 1.0)?;
-        let mut transposed = None;
-        if self.options.krylov == Some(Krylov::BiCg) && !self.is_symmetric() {
-            let block = Sliced::new(transpose_view(block.view())?.view(), 1.0)?;
-            transposed = Some(border.transposed_around(Arc::new(block))?);
-        }
-        let own = match own {
-            Some(own) => own,
-            None => self.serial(recipe, &block)?,
+        let (comm, needs_transpose) =
+            (self.comm, self.options.krylov == Some(Krylov::BiCg) && !self.is_symmetric());
+        let (own, a, transposed) = match own {
+            Some(own) if !needs_transpose => {
+                (own, Border::operator(comm, a.a.view(), &a.columns, &a.partition)?, None)
+            }
+            own => {
+                let (block, border) = a.split(comm)?;
+                let a = border.around::<T>(Arc::new(Sliced::new(block.view(), 1.0)?), 1.0)?;
+                let mut transposed = None;
+                if needs_transpose {
+                    let block = Sliced::new(transpose_view(block.view())?.view(), 1.0)?;
+                    transposed = Some(border.transposed_around(Arc::new(block))?);
+                }
+                (own.map_or_else(|| self.serial(recipe, &block), Ok)?, a, transposed)
+            }
         };
         let bytes = a.bytes() + transposed.as_ref().map_or(0, |a| a.bytes());
         self.add_up(
@@ -157,7 +163,7 @@ impl<T: Real> Context<'_, T> {
         Plan { comm: self.comm, method, insists, symmetric, kept: None }
     }
 
-    fn multigrid(&self, method: Multigrid, a: Matrix<T>) -> Outcome<(Own<T>, Extras<T>)> {
+    fn multigrid(&self, method: Multigrid, a: Matrix<'_, T>) -> Outcome<(Own<T>, Extras<T>)> {
         let modes = match self.kept {
             Some(_) => None,
             None => near_null_space::modes(self, &method, &a)?,
@@ -169,8 +175,8 @@ impl<T: Real> Context<'_, T> {
     /// Builds without the fixed rows, and extends the result to them.
     fn on_free_rows(
         &self,
-        a: &Matrix<T>,
-        build: impl FnOnce(Matrix<T>) -> Outcome<Own<T>>,
+        a: &Matrix<'_, T>,
+        build: impl FnOnce(Matrix<'static, T>) -> Outcome<Own<T>>,
     ) -> Outcome<Own<T>> {
         let Some(fixed) = self.fixed else { return build(a.with(Square::new(a.a.try_clone()?)?)?) };
         let neighbours = a.neighbours(self.comm)?;

@@ -15,7 +15,7 @@ use crate::solver::precondition::near_null_space::{relaxed_constant, rigid_body_
 pub(super) fn modes<T: Real>(
     context: &Context<'_, T>,
     method: &Multigrid,
-    matrix: &Matrix<T>,
+    matrix: &Matrix<'_, T>,
 ) -> Outcome<Option<Modes>> {
     let Coarsening::Aggregation(settings) = method.setup.coarsening else { return Ok(None) };
     let Context { comm, hints, options, .. } = *context;
@@ -44,7 +44,11 @@ pub(super) fn modes<T: Real>(
     modes::finest(comm, matrix.a.rows(), nodes.as_ref(), vectors)
 }
 
-fn nodes<T: Real>(context: &Context<'_, T>, fields: Fields, matrix: &Matrix<T>) -> Outcome<Nodes> {
+fn nodes<T: Real>(
+    context: &Context<'_, T>,
+    fields: Fields,
+    matrix: &Matrix<'_, T>,
+) -> Outcome<Nodes> {
     if fields.numbering == Numbering::Irregular {
         let found = fields.nodes(&matrix.a)?;
         if found.components == fields.count {

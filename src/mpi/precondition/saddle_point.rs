@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::{Context, Own};
-use crate::kernels::{Csr, Operator, Real, Sliced, Square, memory};
+use crate::kernels::{Csr, Operator, Real, Square, memory};
 use crate::mpi::collective::Outcome;
+use crate::mpi::coupled::Border;
 use crate::mpi::halo::{Halo, Neighbours};
 use crate::mpi::partition::{Columns, Partition};
 use crate::mpi::share::{Matrix, Share};
@@ -22,7 +23,7 @@ struct Shared<'a, T> {
 
 pub(super) fn build<T: Real>(
     context: &Context<'_, T>,
-    a: &Matrix<T>,
+    a: &Matrix<'_, T>,
     methods: (Schur, [Multigrid; 2]),
 ) -> Outcome<Own<T>> {
     let sign = context.facts.structure.constraints.expect("the plan has found constraints").sign;
@@ -43,7 +44,7 @@ pub(super) fn build<T: Real>(
 
 /// New ids for the columns that are `included`, in their old order.
 fn numbered<T: Real>(
-    a: &Matrix<T>,
+    a: &Matrix<'_, T>,
     neighbours: &Neighbours,
     included: &dyn Fn(usize) -> bool,
 ) -> Outcome<(Columns, Partition)> {
@@ -59,9 +60,7 @@ fn numbered<T: Real>(
 impl<T: Real> Blocks<T> for Shared<'_, T> {
     fn operator(&mut self, matrix: Csr<T>, kind: Kind) -> Outcome<Arc<dyn Operator<T>>> {
         let (columns, partition) = &self.kinds[kind as usize];
-        let (block, border) =
-            Share { matrix, columns: columns.try_clone()? }.split(self.context.comm, partition)?;
-        Ok(border.around::<T>(Arc::new(Sliced::new(block.view(), 1.0)?), 1.0)?)
+        Ok(Border::operator(self.context.comm, matrix.view(), columns, partition)?)
     }
 
     fn schur_product(&mut self, left: &Csr<T>, g: &Csr<T>) -> Outcome<Csr<T>> {

@@ -22,7 +22,7 @@ struct Schwarz<T> {
 pub(super) fn build<T: Real>(
     context: &Context<'_, T>,
     recipe: &Recipe,
-    a: &Matrix<T>,
+    a: &Matrix<'_, T>,
 ) -> Outcome<Own<T>> {
     let (comm, neighbours) = (context.comm, a.neighbours(context.comm)?);
     let own = Share { matrix: a.a.try_clone()?, columns: a.columns.try_clone()? };
@@ -33,7 +33,7 @@ pub(super) fn build<T: Real>(
     let (offsets, mut columns, mut values) =
         own.extended(&a.columns.ghosts, &entries)?.matrix.into_arrays();
     let (n, mut room) = (a.columns.len(), Vec::new());
-    for span in offsets[a.a.rows()..].windows(2).map(|ends| ends[0]..ends[1]) {
+    for span in offsets.windows(2).map(|ends| ends[0]..ends[1]) {
         sort_row(&mut columns[span.clone()], &mut values[span], &mut room)?;
     }
     let block = Square::new(Csr::new(n, offsets, columns, values))?;
@@ -86,7 +86,7 @@ struct WithCoarseLevels<T> {
 pub(super) fn with_coarse_levels<T: Real>(
     context: &Context<'_, T>,
     method: Multigrid,
-    a: Matrix<T>,
+    a: Matrix<'_, T>,
 ) -> Outcome<Own<T>> {
     let context = &Context { fixed: None, kept: None, ..*context };
     let schwarz = build(context, &Recipe::Schwarz { coarse: None }, &a)?;
