@@ -30,17 +30,10 @@ impl<T: Real> Pool<T> {
         work: impl FnOnce(Stack<'_, T>),
     ) -> Result<(), OutOfMemory> {
         let mut workspace = self.idle().pop().unwrap_or_default();
-        let mut grow = || {
-            if workspace.vectors.len() < len + LINE {
-                workspace.vectors = memory::zeroed(len + LINE)?;
-            }
-            if workspace.wide.len() < wide_len {
-                workspace.wide = memory::zeroed(wide_len)?;
-            }
-            Ok(())
-        };
+        let grown = memory::enlarge(&mut workspace.vectors, len + LINE)
+            .and_then(|()| memory::enlarge(&mut workspace.wide, wide_len));
         // One that cannot grow is still kept, since MPI ranks rely on having it.
-        let outcome = grow().map(|()| {
+        let outcome = grown.map(|()| {
             let misalignment = workspace.vectors.as_ptr().align_offset(64).min(LINE);
             work(Stack { free: &mut workspace.vectors[misalignment..], wide: &mut workspace.wide });
         });

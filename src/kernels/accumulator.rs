@@ -19,14 +19,16 @@ const LOOKAHEAD: usize = 64;
 const AHEAD: usize = 24;
 
 pub(crate) struct Accumulator<T> {
-    /// The sum, by column, and then a spare element that pads groups and is never zero.
+    cols: usize,
+    /// The sum, by the bits of its column that are in `window`.
     dense: Vec<T>,
+    window: usize,
     /// Its first `len` elements include every column where `dense` is not zero. A column whose sum
     /// passed through zero is there twice.
     touched: Vec<u32>,
     len: usize,
-    /// The first `queued` of these terms are not yet in `dense`. Their columns are within it, and
-    /// there is room for a group after them.
+    /// The first `queued` of these terms are not yet in `dense`. Their columns are below `cols`,
+    /// and there is room for a group after them.
     columns: Vec<u32>,
     terms: Vec<T>,
     queued: usize,
@@ -36,15 +38,17 @@ pub(crate) struct Accumulator<T> {
 impl<T: Real> Accumulator<T> {
     /// A zero row with this many columns.
     pub fn new(cols: usize) -> Result<Self, OutOfMemory> {
-        let mut dense = memory::zeroed(cols + 1)?;
-        dense[cols] = T::ONE;
-        let (columns, terms) = (memory::zeroed(2 * QUEUE)?, memory::zeroed(2 * QUEUE)?);
-        let spans = [(0, 0); _];
-        Ok(Self { dense, touched: Vec::new(), len: 0, columns, terms, queued: 0, spans })
+        Self::banded(cols, cols)
     }
 
-    fn spare(&self) -> usize {
-        self.dense.len() - 1
+    /// The same for sums whose columns are always among `width` consecutive ones. It takes only that
+    /// room, which matters when each of many threads has one.
+    pub fn banded(cols: usize, width: usize) -> Result<Self, OutOfMemory> {
+        let window = width.next_power_of_two() - 1;
+        let dense = memory::zeroed(cols.clamp(1, window + 1))?;
+        let (columns, terms) = (memory::zeroed(2 * QUEUE)?, memory::zeroed(2 * QUEUE)?);
+        let (touched, spans) = (Vec::new(), [(0, 0); _]);
+        Ok(Self { cols, dense, window, touched, len: 0, columns, terms, queued: 0, spans })
     }
 
     /// Adds each (column, term). A column beyond the last is ignored.
@@ -52,8 +56,8 @@ impl<T: Real> Accumulator<T> {
         &mut self,
         terms: impl Iterator<Item = (usize, T)>,
     ) -> Result<(), OutOfMemory> {
-        let spare = self.spare();
-        for (column, term) in terms.filter(|&(column, _)| column < spare) {
+        let cols = self.cols;
+        for (column, term) in terms.filter(|&(column, _)| column < cols) {
             if self.queued > QUEUE {
                 vectorised!(|set| self.add_queue(set))?;
             }
@@ -70,7 +74,7 @@ impl<T: Real> Accumulator<T> {
         mut factors: Row<'_, F>,
         b: View<'_, W>,
     ) -> Result<(), OutOfMemory> {
-        assert!(b.cols <= self.spare());
+        assert!(b.cols <= self.cols);
         vectorised!(|set| {
             while factors.len() > 0 {
                 if self.queued > QUEUE / 2 {
@@ -162,24 +166,26 @@ impl<T: Real> Accumulator<T> {
 
     #[inline(always)]
     fn add_queue(&mut self, set: InstructionSet) -> Result<(), OutOfMemory> {
-        let (queued, spare) = (std::mem::take(&mut self.queued), self.spare() as u32);
+        let (queued, window) = (std::mem::take(&mut self.queued), self.window);
         memory::lengthen(&mut self.touched, self.len + queued + 2 * GROUP)?;
-        self.columns[queued..][..GROUP].fill(spare);
+        // The last group is padded with zero terms.
+        self.columns[queued..][..GROUP].fill(0);
         self.terms[queued..][..GROUP].fill(T::ZERO);
         let (dense, touched) = (self.dense.as_mut_ptr(), self.touched.as_mut_ptr());
         let columns = &self.columns.as_chunks::<GROUP>().0[..queued.div_ceil(GROUP)];
         let terms = self.terms.as_chunks_mut::<GROUP>().0;
         for (columns, terms) in columns.iter().zip(&mut *terms) {
             for (column, term) in read_ahead(columns).into_iter().zip(terms) {
-                // SAFETY: queued columns are within `dense`.
-                let sum = unsafe { &mut *dense.add(column) };
+                // SAFETY: `dense` covers the columns, or else the window.
+                let sum = unsafe { &mut *dense.add(column & window) };
                 *term = std::mem::replace(sum, *sum + *term);
             }
         }
         // Each term has been replaced by the sum that it met.
         let mut len = self.len;
-        for (columns, met) in columns.iter().zip(&*terms) {
-            let fresh = equal_to(set, *met, T::ZERO);
+        for (group, (columns, met)) in columns.iter().zip(&*terms).enumerate() {
+            let unpadded = u8::MAX >> ((group + 1) * GROUP).saturating_sub(queued);
+            let fresh = equal_to(set, *met, T::ZERO) & unpadded;
             // SAFETY: `touched` has room for all the queued columns and a group more.
             unsafe {
                 touched.add(len).cast::<[u32; GROUP]>().write(compress(set, *columns, fresh))
@@ -199,15 +205,34 @@ impl<T: Real> Accumulator<T> {
     ) -> Result<T, OutOfMemory> {
         vectorised!(|set| {
             self.add_queue(set)?;
-            let (len, spare, wanted) =
-                (std::mem::take(&mut self.len), self.spare(), self.dense[column]);
+            let (len, window) = (std::mem::take(&mut self.len), self.window);
+            let wanted = self.dense[column & window];
             out.reserve(len)?;
-            self.touched[len..][..GROUP].fill(spare as u32);
-            self.dense[spare] = T::ZERO;
-            let groups = &self.touched.as_chunks::<GROUP>().0[..len.div_ceil(GROUP)];
-            // SAFETY: touched columns are within `dense`.
-            unsafe { out.take_sums(set, groups, self.dense.as_mut_ptr()) };
-            self.dense[spare] = T::ONE;
+            // A column that pads the last group gives its sum only the first time.
+            let padding = self.touched[0];
+            self.touched[len..][..GROUP].fill(padding);
+            let (dense, mut written) = (self.dense.as_mut_ptr(), out.len);
+            let (to_columns, to_values) = (out.columns.as_mut_ptr(), out.values.as_mut_ptr());
+            for columns in &self.touched.as_chunks::<GROUP>().0[..len.div_ceil(GROUP)] {
+                let mut values = [W::ZERO; GROUP];
+                for (column, value) in read_ahead(columns).into_iter().zip(&mut values) {
+                    // SAFETY: `dense` covers the columns, or else the window.
+                    *value = W::from_f64(
+                        unsafe { dense.add(column & window).replace(T::ZERO) }.to_f64(),
+                    );
+                }
+                let kept = !equal_to(set, values, W::ZERO);
+                // SAFETY: `out` has room for every column and a group more.
+                unsafe {
+                    to_columns
+                        .add(written)
+                        .cast::<[u32; GROUP]>()
+                        .write(compress(set, *columns, kept));
+                    to_values.add(written).cast::<[W; GROUP]>().write(compress(set, values, kept));
+                }
+                written += kept.count_ones() as usize;
+            }
+            out.len = written;
             Ok(wanted)
         })
     }

@@ -32,6 +32,29 @@ pub(super) fn extent_of<T: Copy>(a: View<'_, T>, rows: Range<usize>) -> (usize, 
     (least as usize, greatest as usize)
 }
 
+impl<T: Copy + Sync> View<'_, T> {
+    /// A bound on the range of the columns in any `count` consecutive rows.
+    pub fn width_of(self, count: usize) -> Result<usize, OutOfMemory> {
+        let size = (count / 8).max(64);
+        let mut extents = memory::zeroed::<[usize; 2]>(self.rows().div_ceil(size))?;
+        Parts::new(extents.len(), self.entry_count()).for_each(
+            &mut extents[..],
+            |groups, extents| {
+                for (g, extent) in groups.zip(extents) {
+                    *extent = extent_of(self, g * size..self.rows().min((g + 1) * size)).into();
+                }
+            },
+        );
+        let width = |first: usize| {
+            let groups = extents[first..].iter().take(count.div_ceil(size) + 1);
+            let [least, greatest] =
+                groups.fold([usize::MAX, 0], |a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+            (greatest + 1).saturating_sub(least)
+        };
+        Ok((0..extents.len()).map(width).fold(1, usize::max))
+    }
+}
+
 fn group(g: usize, groups: usize, rows: usize) -> Range<usize> {
     g * rows / groups..(g + 1) * rows / groups
 }

@@ -27,10 +27,10 @@ impl<T: Copy + Default + Send + Sync> Csr<T> {
     }
 
     /// `from_rows` with scratch space for each thread, on which no row's result may depend.
-    pub fn from_rows_with<S: Send>(
+    pub fn from_rows_with<S>(
         shape: (usize, usize),
         work: usize,
-        new_scratch: impl Fn() -> Result<S, OutOfMemory>,
+        new_scratch: impl Fn() -> Result<S, OutOfMemory> + Sync,
         write_row: impl Fn(&mut S, usize, &mut RowWriter<T>) -> Result<(), OutOfMemory> + Sync,
     ) -> Result<Self, OutOfMemory> {
         let [matrix] = build_rows(shape, work, (), new_scratch, |scratch, rows, (), [out]| {
@@ -50,12 +50,11 @@ pub(crate) fn build_rows<T, S, D, E, const N: usize>(
     (rows, cols): (usize, usize),
     work: usize,
     outputs: D,
-    new_scratch: impl Fn() -> Result<S, OutOfMemory>,
+    new_scratch: impl Fn() -> Result<S, OutOfMemory> + Sync,
     write_rows: impl Fn(&mut S, Range<usize>, D, &mut [RowWriter<T>; N]) -> Result<(), E> + Sync,
 ) -> Result<[Csr<T>; N], E>
 where
     T: Copy + Default + Send + Sync,
-    S: Send,
     D: Divisible,
     E: From<OutOfMemory> + Send,
 {
@@ -129,11 +128,11 @@ impl Turn<'_> {
 }
 
 /// Calls `body` on batches of `0..len` that begin at multiples of `alignment`. It must take its turn.
-pub(super) fn in_batches<S: Send, E: From<OutOfMemory> + Send>(
+pub(super) fn in_batches<S, E: From<OutOfMemory> + Send>(
     len: usize,
     work: usize,
     alignment: usize,
-    new_state: impl Fn() -> Result<S, OutOfMemory>,
+    new_state: impl Fn() -> Result<S, OutOfMemory> + Sync,
     body: impl Fn(&mut S, Range<usize>, Turn<'_>) -> Result<(), E> + Sync,
 ) -> Result<(), E> {
     let size = len.div_ceil((work.max(len) / BATCH_WORK).max(1)).max(1).next_multiple_of(alignment);
@@ -141,24 +140,21 @@ pub(super) fn in_batches<S: Send, E: From<OutOfMemory> + Send>(
     let (next, serving) = (AtomicUsize::new(0), AtomicUsize::new(0));
     let (abandoned, failure) = (Alarm::default(), Mutex::new(None));
     let turn = |batch| Turn { batch, serving: &serving, abandoned: &abandoned };
-    // What a worker allocates stays in its own part of the heap when freed, of use to nobody.
-    let threads = threads::count_for(work, count);
-    let mut states = memory::with_capacity(threads)?;
-    for _ in 0..threads {
-        states.push(new_state()?);
-    }
-    let states = Mutex::new(states);
-    threads::together(threads, &|_| {
+    threads::together(threads::count_for(work, count), &|_| {
         let _watch = abandoned.watch();
-        let own = states.lock().unwrap_or_else(PoisonError::into_inner).pop();
-        let mut state = own.expect("there is one for each thread");
+        let mut state = None;
         loop {
             let batch = next.fetch_add(1, Relaxed);
             if batch >= count || abandoned.is_raised() {
                 return;
             }
             let range = batch * size..len.min((batch + 1) * size);
-            if let Err(error) = body(&mut state, range, turn(batch)) {
+            let outcome = match &mut state {
+                Some(state) => Ok(state),
+                none => new_state().map(|state| none.insert(state)).map_err(E::from),
+            }
+            .and_then(|state| body(state, range, turn(batch)));
+            if let Err(error) = outcome {
                 // Failing in turn makes the earliest batch's error the one reported.
                 let _ = turn(batch).take(|| {
                     *failure.lock().unwrap_or_else(PoisonError::into_inner) = Some(error);

@@ -158,6 +158,14 @@ pub(crate) fn lengthen<T: Copy + Default>(
     if vector.len() >= len { Ok(()) } else { grow(vector, len) }
 }
 
+/// Replaces a scratch vector that has fewer than `len` elements, unless that fails.
+pub(crate) fn enlarge<T: Zeroable>(vector: &mut Vec<T>, len: usize) -> Result<(), OutOfMemory> {
+    if vector.len() < len {
+        *vector = zeroed(len)?;
+    }
+    Ok(())
+}
+
 /// Gives back spare capacity. Unlike `shrink_to_fit`, it keeps the block if the allocator refuses.
 pub(crate) fn shrink<T: Copy>(vector: &mut Vec<T>) {
     let (len, capacity) = (vector.len(), vector.capacity());

@@ -1,8 +1,8 @@
 //! The buffer into which a batch of sparse rows is written.
 
-use super::group::{GROUP, compress, equal_to, group_at, read_ahead};
+use super::group::{GROUP, compress, group_at};
 use super::simd::InstructionSet;
-use super::{OutOfMemory, Real, View, memory};
+use super::{OutOfMemory, View, memory};
 
 /// Receives a batch of consecutive rows.
 #[derive(Default)]
@@ -111,39 +111,5 @@ impl<T: Copy + Default> RowWriter<T> {
     pub(super) fn begin_batch(&mut self, rows: usize) -> Result<(), OutOfMemory> {
         self.clear();
         memory::reserve(&mut self.ends, rows)
-    }
-}
-
-impl<T: Real> RowWriter<T> {
-    /// Moves the nonzero `sums` at these `columns` to the row being written.
-    ///
-    /// # Safety
-    /// `sums` can be accessed at each column.
-    #[inline(always)]
-    pub(super) unsafe fn take_sums<U: Real>(
-        &mut self,
-        set: InstructionSet,
-        columns: &[[u32; GROUP]],
-        sums: *mut U,
-    ) {
-        let room = self.len..self.len + GROUP * columns.len();
-        let (to_columns, to_values) = (&mut self.columns[room.clone()], &mut self.values[room]);
-        let mut len = 0;
-        for columns in columns {
-            let mut values = [T::ZERO; GROUP];
-            for (column, value) in read_ahead(columns).into_iter().zip(&mut values) {
-                // SAFETY: the caller vouches for the column.
-                *value = T::from_f64(unsafe { sums.add(column).replace(U::ZERO) }.to_f64());
-            }
-            let kept = !equal_to(set, values, T::ZERO);
-            // SAFETY: there is room for every group in full.
-            unsafe {
-                let to = (to_columns.as_mut_ptr().add(len), to_values.as_mut_ptr().add(len));
-                to.0.cast::<[u32; GROUP]>().write(compress(set, *columns, kept));
-                to.1.cast::<[T; GROUP]>().write(compress(set, values, kept));
-            }
-            len += kept.count_ones() as usize;
-        }
-        self.len += len;
     }
 }

@@ -22,19 +22,11 @@ impl Buffers {
     pub fn reserve<T: Real>(&self, len: usize) -> Result<(), OutOfMemory> {
         let words = (len * size_of::<T>()).div_ceil(size_of::<f64>());
         self.longest.fetch_max(words, Relaxed);
-        self.grow(words)
+        memory::enlarge(&mut locked(&self.words), words)
     }
 
     pub fn reserve_several(&self) -> Result<(), OutOfMemory> {
-        self.grow(SEVERAL * self.longest.load(Relaxed))
-    }
-
-    fn grow(&self, len: usize) -> Result<(), OutOfMemory> {
-        let words = &mut *locked(&self.words);
-        if words.len() < len {
-            *words = memory::zeroed(len)?;
-        }
-        Ok(())
+        memory::enlarge(&mut locked(&self.words), SEVERAL * self.longest.load(Relaxed))
     }
 
     pub fn is_interleaved(&self) -> bool {

@@ -5,6 +5,9 @@ use std::ops::Range;
 use super::{Csr, Square};
 use crate::kernels::{Accumulator, OutOfMemory, Real, Row, RowWriter, View, build_rows, memory};
 
+/// A sum over so many columns stays in the second-level cache, so its band is not worth finding.
+const CACHED_COLUMNS: usize = 1 << 15;
+
 /// About the number of multiplications in a product of matrices with these sizes.
 fn work(left_entries: usize, right_entries: usize, right_rows: usize) -> usize {
     left_entries.saturating_mul(right_entries.div_ceil(right_rows.max(1)))
@@ -21,8 +24,8 @@ pub(crate) fn product<T: Real>(a: View<'_, T>, b: View<'_, T>) -> Result<Csr<T>,
     })
 }
 
-/// RAP, without the entries that cancel exactly. Each row of RA is used as soon as it is made, so
-/// no intermediate matrix is stored. A may have more columns than rows, with a row of P for each.
+/// RAP for R = Pᵀ, without the entries that cancel exactly. Each row of RA is used as soon as it is
+/// made, and is not stored. A may have more columns than rows, with a row of P for each.
 pub(crate) fn galerkin<T: Real, W: Real>(
     r: &Csr<W>,
     a: &Square<'_, T>,
@@ -48,8 +51,16 @@ pub(crate) fn galerkin<T: Real, W: Real>(
     };
     let mut diagonal = memory::zeroed(r.rows())?;
     let work = work(r.entry_count(), a.entry_count(), a.rows());
-    let sums =
-        || Ok((Accumulator::new(a.cols())?, RowWriter::default(), Accumulator::new(p.cols())?));
+    let (mut fine, mut coarse) = (a.cols(), p.cols());
+    if fine > CACHED_COLUMNS {
+        fine = fine.min(r.view().width_of(1)? + 2 * a.bandwidth());
+        coarse = p.view().width_of(fine)?;
+    }
+    let sums = || {
+        let (ra, rap) =
+            (Accumulator::banded(a.cols(), fine)?, Accumulator::banded(p.cols(), coarse)?);
+        Ok((ra, RowWriter::default(), rap))
+    };
     let [matrix] = build_rows((r.rows(), p.cols()), work, &mut diagonal[..], sums, write_rows)?;
     Ok(Square::with_diagonal(matrix, diagonal))
 }
@@ -59,6 +70,30 @@ mod tests {
     use super::*;
     use crate::sparse::transpose;
     use crate::testing::*;
+
+    #[test]
+    fn a_narrow_band_gives_the_plain_product() {
+        let n = 3 * CACHED_COLUMNS;
+        let banded = |cols: usize, places: &(dyn Fn(usize) -> [usize; 3] + Sync)| {
+            let matrix = Csr::from_rows((n, cols), n, |i, out| {
+                out.reserve(3)?;
+                places(i)
+                    .into_iter()
+                    .for_each(|j| out.push_if(j < cols, j, ((i + j) % 5 + 1) as f64));
+                Ok(())
+            });
+            matrix.unwrap()
+        };
+        // The widths fall on either side of powers of two.
+        for reach in [3, 100, 200, 900] {
+            let a = banded(n, &|i| [i.wrapping_sub(reach), i, i + reach]);
+            let p = banded(n / 2, &|i| [(i / 2).wrapping_sub(reach / 3), i / 2, i / 2 + 1]);
+            let r = transpose(&p).unwrap();
+            let plain = product(product(r.view(), a.view()).unwrap().view(), p.view()).unwrap();
+            let rap = galerkin(&r, &Square::new(a).unwrap(), &p).unwrap();
+            assert!(rap == Square::new(plain).unwrap());
+        }
+    }
 
     #[test]
     fn products_match_the_dense_ones() {
