@@ -80,7 +80,7 @@ impl Lineage {
     /// matrix that this was made for.
     pub fn follows<T>(&mut self, old: &Self, built: &Built<T>) -> Result<bool, OutOfMemory> {
         let coarsened = built.probation.and(old.coarsened.as_ref()).unwrap_or(&old.latest);
-        if !(self.opening.can_inherit_from(&old.opening) && coarsened.resembles(&self.latest)) {
+        if !(self.opening.is_same_method(&old.opening) && coarsened.resembles(&self.latest)) {
             return Ok(false);
         }
         let (entries, ends) =

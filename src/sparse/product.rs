@@ -79,7 +79,7 @@ mod tests {
                 out.reserve(3)?;
                 places(i)
                     .into_iter()
-                    .for_each(|j| out.push_if(j < cols, j, ((i + j) % 5 + 1) as f64));
+                    .for_each(|j| out.push_if(j < cols, j, ((i ^ j) % 5 + 1) as f64));
                 Ok(())
             });
             matrix.unwrap()

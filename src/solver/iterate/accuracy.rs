@@ -5,7 +5,7 @@ use super::krylov::precondition;
 use crate::kernels::threads::Parts;
 use crate::kernels::{Real, fused, vector};
 use crate::solver::input::Family;
-use crate::solver::prepare::System;
+use crate::solver::prepare::{Balance, System};
 use crate::solver::report::Error;
 
 /// A row counts as at least this fraction of what it would be if all of x were as large as its
@@ -36,7 +36,7 @@ pub(super) struct RowErrors {
 /// units of the unknowns.
 pub(super) struct RowSizes<'a, T> {
     b: &'a [T],
-    norms: &'a [T],
+    balance: &'a Balance,
     /// About |A||x|. If it is empty, the sizes are only lower bounds.
     terms: &'a [T],
     largest_x: f64,
@@ -47,7 +47,7 @@ impl<'a, T: Real> RowSizes<'a, T> {
     pub fn new(system: &'a System<T>, at: Iterate<'a, T>, terms: &'a [T]) -> Self {
         let largest_x = system.ranks.greatest(vector::max_abs(at.x));
         let floor = FLOOR * largest_x / system.balance.column_range;
-        Self { b: at.b, norms: &system.balance.row_norms, terms, largest_x, floor }
+        Self { b: at.b, balance: &system.balance, terms, largest_x, floor }
     }
 
     /// The size that the row's rounding errors are relative to.
@@ -58,7 +58,7 @@ impl<'a, T: Real> RowSizes<'a, T> {
 
     #[inline(always)]
     pub fn of(&self, i: usize) -> f64 {
-        self.exact(i) + self.floor * self.norms[i].to_f64()
+        self.exact(i) + self.floor * self.balance.row_norm(i)
     }
 }
 
@@ -72,7 +72,7 @@ impl<T: Real> Attempts<'_, T> {
                 for i in rows {
                     let r = r[i].abs().to_f64();
                     let bound =
-                        sizes.norms[i].to_f64() * sizes.largest_x + sizes.b[i].abs().to_f64();
+                        sizes.balance.row_norm(i) * sizes.largest_x + sizes.b[i].abs().to_f64();
                     if r > worst * bound {
                         worst = (r / bound).min(1.0);
                     }
@@ -124,8 +124,10 @@ impl<T: Real> Attempts<'_, T> {
         fused::scramble(input, output, 3);
         vector::add_scaled(input, T::ONE, at.r);
         if self.built.plan.recipe.family() == Family::None {
-            let divided = |_, r, norm: T| if norm > T::ZERO { r / norm } else { T::ZERO };
-            vector::update_from_two(output, input, sizes.norms, divided);
+            for (i, (output, r)) in output.iter_mut().zip(&*input).enumerate() {
+                let norm = sizes.balance.row_norm(i);
+                *output = if norm > 0.0 { T::from_f64(r.to_f64() / norm) } else { T::ZERO };
+            }
         } else {
             precondition(self.system, &*self.built.preconditioner, false, input, output)?;
         }

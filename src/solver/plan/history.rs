@@ -52,13 +52,6 @@ impl Plan {
     pub fn is_same_method(&self, other: &Self) -> bool {
         self.recipe == other.recipe && self.krylov == other.krylov
     }
-
-    /// Whether the coarsening of the `old` plan is worth a try. A slight scaling of the unknowns
-    /// calls for a relaxed vector in place of the constants, which then still serve as well.
-    pub fn can_inherit_from(&self, old: &Self) -> bool {
-        let with_constants = Self { recipe: self.recipe.clone().with_constants(), ..self.clone() };
-        self.is_same_method(old) || with_constants.is_same_method(old)
-    }
 }
 
 impl Trial {

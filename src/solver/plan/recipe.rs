@@ -126,16 +126,6 @@ impl Recipe {
         self
     }
 
-    /// The same with no search for a smooth vector.
-    pub(super) fn with_constants(mut self) -> Self {
-        for part in multigrids_in!(&mut self) {
-            if let Coarsening::Aggregation(settings) = &mut part.setup.coarsening {
-                settings.relaxed = false;
-            }
-        }
-        self
-    }
-
     /// Whether it is the same operator at each application.
     pub fn is_linear(&self) -> bool {
         self.multigrids().all(|part| part.cycle.shape != Shape::K)

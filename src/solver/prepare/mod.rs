@@ -9,7 +9,6 @@ mod null_space;
 mod scaling;
 mod system;
 
-#[cfg(feature = "mpi")]
 pub(crate) use balance::Balance;
 pub(crate) use fixed_rows::FixedRows;
 pub(crate) use matrix::Prepared;

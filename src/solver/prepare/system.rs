@@ -20,7 +20,7 @@ pub(crate) struct System<T> {
     pub transposed: OnceLock<Arc<dyn Operator<T>>>,
     pub negated: bool,
     pub scales: Option<Arc<Vec<T>>>,
-    pub balance: Balance<T>,
+    pub balance: Balance,
     pub fixed: Option<Arc<FixedRows<T>>>,
     pub null_space: Option<NullSpace<T>>,
 }
@@ -118,7 +118,7 @@ impl<T: Real> System<T> {
 
     pub fn bytes(&self) -> usize {
         self.operator.bytes()
-            + size_of_val(&*self.balance.row_norms)
+            + self.balance.bytes()
             + self.scales.as_ref().map_or(0, |scales| size_of_val(&***scales))
             + self.transposed.get().map_or(0, |transposed| transposed.bytes())
             + self.fixed.as_ref().map_or(0, |fixed| fixed.bytes())
