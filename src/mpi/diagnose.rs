@@ -8,6 +8,7 @@ use super::comm::Comm;
 use super::hints::SharedHints;
 use super::placement::Placement;
 use super::prepare::Prepared;
+use super::share::SMALL;
 use super::survey::Survey;
 use crate::Options;
 use crate::kernels::{Csr, Real, Square};
@@ -15,9 +16,6 @@ use crate::solver::diagnose::{
     BadDiagonal, Constraints, Facts, Fields, Numbering, Rows, Structure, is_easy,
 };
 use crate::solver::input::{Family, Preset};
-
-/// Gathering so many entries takes about 30 MB for a moment.
-const SMALL: usize = 1 << 20;
 
 /// Every size of a node divides this.
 const ANY_NODE: usize = 60;
@@ -100,6 +98,10 @@ fn structure<T: Real>(
     let (matrix, neighbours) = (prepared.free(), &prepared.neighbours);
     let (comm, a, order) = (&neighbours.comm, &matrix.a, matrix.partition.total());
     let Survey { symmetric, positive_diagonal, .. } = prepared.survey;
+    if !matrix.partition.is_spread() {
+        let diagnose = || Structure::of(a, symmetric, positive_diagonal);
+        return shared(comm, (a.rows() > 0).then(diagnose).transpose()?);
+    }
     let mut found = Structure::default();
     if positive_diagonal {
         found.rows = pooled(comm, Rows::of(a, symmetric, |_| true), a.rows())?;

@@ -9,6 +9,9 @@ use super::halo::{Halo, Neighbours};
 use super::partition::{Columns, Partition};
 use crate::kernels::{Csr, OutOfMemory, Real, Square, memory};
 
+/// Gathering so many entries on one rank takes about 30 MB for a moment.
+pub(super) const SMALL: usize = 1 << 20;
+
 /// An entry on its way to another rank: the ids of its row and column, and its value's bits.
 pub(super) type Entry = [u64; 3];
 

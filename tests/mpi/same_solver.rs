@@ -79,6 +79,16 @@ fn every_matrix_and_family_is_solved_on_one_to_four_ranks() {
 }
 
 #[test]
+fn one_rank_sees_the_whole_graph() {
+    assert_none(faults(&["--gallery", "hubs:20000"], &[1], true).into_iter());
+}
+
+#[test]
+fn a_level_whose_strong_connections_cross_the_borders_is_gathered() {
+    assert_none(faults(&["--gallery", "stretched3d:32"], &[4], true).into_iter());
+}
+
+#[test]
 fn each_method_can_be_asked_for() {
     let table = [
         ("hierarchical2d:20", "preconditioner=aggregation smooth_vector=relaxed"),

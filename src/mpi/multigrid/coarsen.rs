@@ -12,11 +12,16 @@ use crate::mpi::collective::Outcome;
 use crate::mpi::comm::Comm;
 use crate::mpi::halo::Halo;
 use crate::mpi::partition::{Columns, Partition};
-use crate::mpi::share::Share;
+use crate::mpi::share::{SMALL, Share};
 
 /// A coarse level is gathered until its ranks have about this many rows each. With fewer, a rank
 /// mostly waits, and its aggregates are cut short by its borders.
 const LEAST_ROWS: usize = 500;
+
+/// The share of stranded rows that a level may have and still be coarsened where it is. Meshes
+/// and porous media on a few hundred rows a rank have up to 0.12, at no cost in iterations. A circuit
+/// with 0.2 took 40 times as many.
+const MOST_STRANDED: f64 = 0.15;
 
 pub(super) struct Coarsener<'a> {
     pub comm: &'a Arc<Comm>,
@@ -32,7 +37,15 @@ impl Coarsener<'_> {
     pub fn coarsen<T: Real, S: Real>(&mut self, fine: &Grid<'_, T>) -> Outcome<Option<Next<T, S>>> {
         let (rows, small) = (fine.partition.total(), self.setup.max_points);
         let (holders, mut most) = (fine.partition.holders().count(), usize::MAX);
-        if rows > small && !self.comm.any(fine.formed.first_unusable_row().is_some())? {
+        let a = fine.formed.a();
+        let is_unusable = rows > small && fine.formed.first_unusable_row().is_some();
+        let [unusable, stranded, entries] =
+            self.comm.totals([is_unusable.into(), stranded_rows(a), a.entry_count()])?;
+        // Fewer ranks have fewer borders.
+        let fewer = if entries <= SMALL { 1 } else { rows.div_ceil(self.share).max(holders / 4) };
+        if stranded as f64 > MOST_STRANDED * rows as f64 && fewer < holders {
+            most = fewer;
+        } else if rows > small && unusable == 0 {
             let next = match &self.setup.coarsening {
                 Coarsening::Aggregation(settings) => self.aggregate(fine, settings)?,
                 Coarsening::Classical(settings) => self.split(fine, settings)?,
@@ -40,8 +53,7 @@ impl Coarsener<'_> {
             match next {
                 Ok(next) => return Ok(Some(next)),
                 Err(0) => {}
-                // The strong connections may all cross borders, of which fewer ranks have fewer.
-                Err(_) => most = rows.div_ceil(self.share).max(holders / 4),
+                Err(_) => most = fewer,
             }
         }
         // On one rank a small level can be factored, and may coarsen after all.
@@ -162,4 +174,17 @@ impl Coarsener<'_> {
         self.modes = modes::moved(comm, modes.as_ref(), &|i| own.start + i as u64, &partition)?;
         galerkin(comm, fine, &halo, p, partition).map(Ok)
     }
+}
+
+/// The rows whose connection to some other rank is twice as strong as any within their own. They
+/// would be coarsened along weak connections, or not at all.
+fn stranded_rows<T: Real>(a: &Square<'_, T>) -> usize {
+    let is_stranded = |&i: &usize| {
+        let strongest = |outside: bool| {
+            let side = a.row(i).entries().filter(|&(j, _)| (j >= a.rows()) == outside);
+            side.fold(0.0, |most: f64, (_, value)| most.max(-value.to_f64()))
+        };
+        strongest(true) > 2.0 * strongest(false)
+    };
+    a.view().rows_reaching(a.rows()).filter(is_stranded).count()
 }
