@@ -76,7 +76,8 @@ contains
       call harrow_mpi_create(solver, comm%MPI_VAL, 'tol=1e-10 '//options, status)
       call harrow_mpi_setup(solver, harrow_csr, int(n, int64), block, m, &
                             offsets(:m + merge(0, 1, is_guilty)), own_columns, own_values, status)
-      call check(status == harrow_bad_argument .and. index(harrow_message(), 'outer') > 0, 'short offsets')
+      call check(status == harrow_bad_argument, 'short offsets')
+      call check(index(harrow_message(), 'outer') > 0, 'the message for short offsets')
       call harrow_mpi_setup(solver, harrow_csr, int(n, int64), block, m, offsets, own_columns, own_values, status)
       call check(status == harrow_success, harrow_message())
       call harrow_solve(solver, pack(b, is_mine), x(merge(2, 1, is_guilty):, 1), status)

@@ -98,9 +98,12 @@ fn clients_pass(extension: &str, compiler: &str, package: &str) {
     let folders = ["capi_tests/mpi", "examples/mpi"].map(|folder| checkout().join(folder));
     let sources: Vec<_> = folders.iter().flat_map(|folder| files(folder, &[extension])).collect();
     assert!(sources.len() >= 2);
+    // MPICH's ranks never yield, so with more ranks than cores each message takes a time slice.
+    let cores = std::thread::available_parallelism().unwrap().get();
+    let most = if tool("").contains("mpich") { cores.min(4) } else { 4 };
     for source in sources {
         let scratch = compiled(&source, compiler, package);
-        for ranks in 1..=4 {
+        for ranks in 1..=most {
             let output = mpirun(ranks, &scratch.path().join("client"), &[]);
             let output = output.unwrap_or_else(|why| panic!("{}\n{why}", source.display()));
             println!("{} passed on {ranks}\n{output}", source.display());
