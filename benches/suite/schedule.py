@@ -23,11 +23,11 @@ class Schedule:
     failed: bool = False
     done: set[tuple[Problem, Solver]] = field(default_factory=set)
 
-    def measure(self, problem: Problem, solvers: Sequence[Solver]) -> None:
+    def measure(self, problem: Problem, solvers: Sequence[Solver], repeats: int = 0) -> None:
         """Measures those that an earlier section has not."""
         solvers = [solver for solver in solvers if (problem, solver) not in self.done]
         self.done.update((problem, solver) for solver in solvers)
-        for repeat in range(self.repeats):
+        for repeat in range(repeats or self.repeats):
             for solver in solvers:
                 measurement = self.results.get(problem, solver)
                 tunings = [measurement.tuning]

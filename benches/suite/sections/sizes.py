@@ -68,6 +68,8 @@ SECTIONS = [
         list(GROWING.values()),
         scaling,
         resizable=False,
+        # hypre takes minutes on the larger problem.
+        measure=lambda schedule, problem, solvers: schedule.measure(problem, solvers, repeats=1),
     ),
     Section(
         "small",
